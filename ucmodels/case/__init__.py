@@ -1,0 +1,7 @@
+"""What a problem is. Knows no solver."""
+
+from ucmodels.case.case import Case
+from ucmodels.case.curves import ExponentialCurve, PiecewiseCurve, StartupCurve, StepCurve
+from ucmodels.case.unit import Unit
+
+__all__ = ["Case", "ExponentialCurve", "PiecewiseCurve", "StartupCurve", "StepCurve", "Unit"]

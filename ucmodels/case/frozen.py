@@ -1,0 +1,53 @@
+"""The base of everything in a case: validated once, then immutable."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ucmodels.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+# Solvers take larger magnitudes for infinity, or lose every digit of the other terms.
+LARGEST = 1e12
+MAX_HOURS = 100_000
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Hours = Annotated[int, Field(ge=0, le=10 * MAX_HOURS)]
+
+_FAULTS_SHOWN = 20
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, validated again."""
+        with explained(type(self).__name__):
+            return type(self)(**{**dict(self), **changes})
+
+
+@contextmanager
+def explained(source: str) -> Iterator[None]:
+    """Turn a validation failure into one InputError that lists each fault by its place in `source`."""
+    try:
+        yield
+    except ValidationError as error:
+        faults = [_describe(fault) for fault in error.errors()]
+        shown = [f"{source}: {fault}" for fault in faults[:_FAULTS_SHOWN]]
+        more = [f"and {len(faults) - _FAULTS_SHOWN} more"] if len(faults) > _FAULTS_SHOWN else []
+        raise InputError("\n".join(shown + more)) from None
+
+
+def _describe(fault: Any) -> str:
+    place = " ".join(f"no. {part + 1}" if isinstance(part, int) else part for part in fault["loc"])
+    cause = fault["msg"].removeprefix("Value error, ")
+    if isinstance(fault["input"], int | float | str) and fault["type"] != "json_invalid":
+        cause += f" (found {fault['input']!r:.40})"
+    return f"{place}: {cause}" if place else cause

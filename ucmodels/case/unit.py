@@ -1,0 +1,81 @@
+"""A thermal generating unit."""
+
+from numbers import Real
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ucmodels.case.curves import StartupCurve, StepCurve
+from ucmodels.case.frozen import Amount, Frozen, Hours, Number
+
+
+class Unit(Frozen):
+    """One unit's limits, costs and state before the first hour. Power is in MW and time in hours.
+
+    Only `name`, `p_max` and `marginal_cost` are needed. A limit that is left out doesn't bind, and a unit is
+    otherwise off and cold to begin with. Ramps apply to the output above `p_min`, which is 0 while off.
+    """
+
+    name: str = Field(min_length=1, max_length=100, pattern=r"^\S(.*\S)?$")
+    p_min: Amount = 0
+    p_max: Annotated[Amount, Field(gt=0)]
+    ramp_up: Amount = Field(default_factory=lambda known: known.get("p_max", 0))
+    ramp_down: Amount = Field(default_factory=lambda known: known.get("p_max", 0))
+    startup_limit: Amount = Field(default_factory=lambda known: known.get("p_max", 0))
+    shutdown_limit: Amount = Field(default_factory=lambda known: known.get("p_max", 0))
+    min_up: Annotated[Hours, Field(ge=1)] = 1
+    min_down: Annotated[Hours, Field(ge=1)] = 1
+    marginal_cost: Number
+    no_load_cost: Number = 0
+    shutdown_cost: Amount = 0
+    startup: Annotated[StartupCurve, Field(discriminator="kind")] = StepCurve(hours=(1,), costs=(0,))
+    step_tolerance: Annotated[float, Field(ge=0, lt=1)] | None = None
+    initially_on: bool = False
+    initial_hours: Annotated[Hours, Field(ge=1)] = 8760
+    initial_power: Amount = Field(default_factory=lambda known: known.get("p_min", 0) * known.get("initially_on", 0))
+
+    @field_validator("name")
+    @classmethod
+    def _printable(cls, name: str) -> str:
+        if not name.isprintable():
+            raise ValueError("the name holds a control character")
+        return name
+
+    @field_validator("startup", mode="before")
+    @classmethod
+    def _one_number_is_a_flat_curve(cls, value: Any) -> Any:
+        return {"kind": "steps", "hours": (1,), "costs": (value,)} if isinstance(value, Real) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        faults = [
+            f"{name} ({getattr(self, name):g}) is below p_min ({self.p_min:g})"
+            for name in ("p_max", "startup_limit", "shutdown_limit")
+            if getattr(self, name) < self.p_min
+        ]
+        if self.initially_on and not self.p_min <= self.initial_power <= self.p_max:
+            faults.append(f"it is initially on, but initial_power ({self.initial_power:g}) is outside its limits")
+        if not self.initially_on and self.initial_power > 0:
+            faults.append(f"it is initially off, but initial_power is {self.initial_power:g}")
+        if faults:
+            raise ValueError(f"unit {self.name!r}: " + "; ".join(faults))
+        return self
+
+    @property
+    def span(self) -> float:
+        """The range of output above the minimum."""
+        return self.p_max - self.p_min
+
+    @property
+    def initial_above(self) -> float:
+        """The output above the minimum in the hour before the first."""
+        return self.initial_power - self.p_min if self.initially_on else 0.0
+
+    @property
+    def initial_hours_off(self) -> int:
+        return 0 if self.initially_on else self.initial_hours
+
+    @property
+    def hours_held(self) -> int:
+        """How many of the first hours a minimum time keeps the unit in its initial state."""
+        return max(0, (self.min_up if self.initially_on else self.min_down) - self.initial_hours)

@@ -1,0 +1,1 @@
+"""Checks and prices schedules. Shares no code with the formulations or the solvers."""
