@@ -1,0 +1,8 @@
+"""The equations, as parts to mix. linopy is imported only when a model is built."""
+
+from ucmodels.formulations.algebra import following, previous, trailing_sum
+from ucmodels.formulations.exact import Exact
+from ucmodels.formulations.formulation import Formulation, StartupPart
+from ucmodels.formulations.montero import Piecewise, Stairwise
+
+__all__ = ["Exact", "Formulation", "Piecewise", "Stairwise", "StartupPart", "following", "previous", "trailing_sum"]

@@ -1,0 +1,51 @@
+"""Sums and shifts along the hours, for writing parts.
+
+Models are built under linopy's v1 semantics, where a row that holds a shifted-out term is dropped. These
+helpers never leave a hole: what lies outside the horizon is the initial state, or zero.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from linopy import LinearExpression, Variable
+    from xarray import DataArray
+
+
+def previous(x: Variable | LinearExpression, initial: DataArray | float) -> LinearExpression:
+    """`x` an hour earlier, and `initial` in hour 1."""
+    return window_sum(x, 1, 1) + initial * (x.coords["hour"] == 1)
+
+
+def following(x: Variable | LinearExpression) -> LinearExpression:
+    """`x` an hour later, and 0 in the last hour."""
+    return window_sum(x, -1, -1)
+
+
+def trailing_sum(x: Variable | LinearExpression, hours: DataArray | int) -> LinearExpression:
+    """The sum of `x` over the last `hours` hours, this one included."""
+    return window_sum(x, 0, hours - 1)
+
+
+def window_sum(x: Variable | LinearExpression, nearest: DataArray | int, farthest: DataArray | int) -> LinearExpression:
+    """The sum of `x` from `farthest` to `nearest` hours ago. `x` has the hours, one more dimension, and no constant."""
+    from linopy import LinearExpression
+    from xarray import Dataset
+
+    data = (1 * x).data.transpose(..., "hour", "_term")
+    rows, hours, _ = data["vars"].shape
+    first, last = (np.broadcast_to(np.asarray(lag, dtype=int), rows)[:, None, None] for lag in (nearest, farthest))
+    lags = first + np.arange(np.clip((last - first).max(initial=0) + 1, 1, hours))
+    source = np.arange(hours)[:, None] - lags
+    inside = (lags <= last) & (source >= 0) & (source < hours)
+
+    def gathered(name: str, absent: int) -> tuple[Any, np.ndarray]:
+        terms = data[name].to_numpy()[np.arange(rows)[:, None, None], source.clip(0, hours - 1)]
+        return data[name].dims, np.where(inside[..., None], terms, absent).reshape(rows, hours, -1)
+
+    return LinearExpression(
+        Dataset({"vars": gathered("vars", -1), "coeffs": gathered("coeffs", 0)}, data.coords), x.model
+    )

@@ -1,0 +1,73 @@
+"""A formulation is a choice of parts."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from ucmodels.case import Case, StartupCurve, Unit
+from ucmodels.formulations import parts
+from ucmodels.formulations.symbols import Data, Part, Variables
+
+if TYPE_CHECKING:
+    from linopy import LinearExpression, Model
+
+
+class StartupPart(ABC):
+    """A way to charge for starts. A subclass needs only `__call__`."""
+
+    def starts(self, m: Model, d: Data) -> Any:
+        """Add the start variables, and return what stands for a start in the other parts."""
+        return m.add_variables(coords=d.grid, binary=True, name="start")
+
+    def charged(self, unit: Unit) -> StartupCurve:
+        """The curve by which this part in effect charges the unit."""
+        return unit.startup
+
+    def obstacle(self, unit: Unit) -> str | None:
+        """Why this part can't express the unit's curve, if it can't."""
+        return None
+
+    @abstractmethod
+    def __call__(self, m: Model, x: Variables, d: Data) -> LinearExpression:
+        """Add the constraints, and return the start-up cost."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A part for each job, and any `extra` ones. A part is a function `(m, x, d)` that may return a cost."""
+
+    name: str
+    startup: StartupPart
+    description: str = field(default="", compare=False)
+    logic: Part = parts.logic
+    minimum_times: Part = parts.minimum_times
+    limits: Part = parts.output_limits
+    ramps: Part = parts.ramps
+    production: Part = parts.production_cost
+    system: Part = parts.system
+    extra: tuple[Part, ...] = ()
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parts changed. Without a new name, it is marked as modified."""
+        return replace(self, **{"name": f"{self.name} (modified)", "description": "", **changes})
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        shared = (self.logic, self.minimum_times, self.limits, self.ramps, self.production, self.system)
+        return (*shared, self.startup, *self.extra)
+
+    def __repr__(self) -> str:
+        return f"Formulation {self.name}: " + ", ".join(getattr(part, "__name__", repr(part)) for part in self.parts)
+
+
+def is_plain(formulation: Formulation) -> bool:
+    """Whether its schedules and costs are exactly those of `restated(case)`, so that any method may solve it."""
+    bundled = type(formulation.startup).__module__.startswith("ucmodels.")
+    return bundled and formulation == Formulation(name=formulation.name, startup=formulation.startup)
+
+
+def restated(case: Case, formulation: Formulation) -> Case:
+    """The case with each start-up curve as the formulation charges it."""
+    return case.replace(units=[unit.replace(startup=formulation.startup.charged(unit)) for unit in case.units])

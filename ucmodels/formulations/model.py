@@ -1,0 +1,140 @@
+"""A formulation built on a case."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import partial
+from html import escape
+from itertools import compress, product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ucmodels.case import Case
+from ucmodels.case.frozen import Floats, Ints
+from ucmodels.formulations.formulation import Formulation
+from ucmodels.formulations.names import require_expressible
+from ucmodels.formulations.symbols import Data, Variables
+from ucmodels.solvers import gurobi
+from ucmodels.solvers.problem import Problem
+
+if TYPE_CHECKING:
+    import gurobipy
+    import linopy
+
+
+class Model:
+    """The equations, as the `linopy` attribute, with their `size` and a way into gurobipy."""
+
+    def __init__(self, case: Case, formulation: Formulation) -> None:
+        require_expressible(case, formulation)
+        import linopy
+
+        self.case, self.formulation = case, formulation
+        with linopy.options as options:
+            options(semantics="v1")
+            self.linopy = m = linopy.Model()
+            d = Data(case)
+            x = _variables(m, d, formulation)
+            costs = [cost.sum() for part in formulation.parts if (cost := part(m, x, d)) is not None]
+            m.add_objective(sum(costs[1:], costs[0]))  # (1)
+
+    @property
+    def size(self) -> pd.Series:
+        """The counts of variables, constraints and non-zeros, before any presolve."""
+        return size_of(to_problem(self))
+
+    def to_gurobi(self) -> gurobipy.Model:
+        """A gurobipy model with names such as `on(A,5)`. Its log is off until you set `Params.OutputFlag`."""
+        model = gurobi.load(to_problem(self))
+        model.ModelName = _plain(f"{self.case.name}_{self.formulation.name}")
+        model.update()
+        return model
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count:,} {what}" for what, count in self.size.items())
+        return f"Model {self.formulation.name} on {self.case.name}: {counts}"
+
+    def _repr_html_(self) -> str:
+        families = {**self.linopy.variables.data, **self.linopy.constraints.data}
+        table = pd.Series({name: int((family.labels != -1).sum()) for name, family in families.items()}, name="count")
+        table = table.groupby(table.index.str.split(":").str[0], sort=False).sum()
+        return f"<p>{escape(repr(self))}</p>{table[table > 0].to_frame().to_html()}"
+
+
+def _variables(m: linopy.Model, d: Data, formulation: Formulation) -> Variables:
+    on = m.add_variables(coords=d.grid, binary=True, name="on")
+    start = formulation.startup.starts(m, d)
+    # The shut-down limit also binds the hour before the horizon, whose output is given.
+    may_stop = (d.initial_power <= d.shutdown_limit) | (d.hour > 1)
+    stop = m.add_variables(lower=0, upper=may_stop.astype(int), coords=d.grid, binary=True, name="stop")
+    above = m.add_variables(lower=0, coords=d.grid, name="above")
+    reserve = m.add_variables(lower=0, coords=d.grid, name="reserve")
+    return Variables(on, start, stop, above, reserve, power=d.p_min * on + above)
+
+
+def to_problem(model: Model) -> Problem:
+    matrices = model.linopy.matrices
+    assert matrices.A is not None
+    matrix = matrices.A.copy()
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return Problem(
+        cost=matrices.c,
+        matrix=matrix,
+        row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
+        row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
+        lower=matrices.lb,
+        upper=matrices.ub,
+        integer=matrices.vtypes != "C",
+        names=partial(_names, model.linopy, matrices.vlabels, matrices.clabels),
+    )
+
+
+def size_of(problem: Problem) -> pd.Series:
+    (rows, columns), binary = problem.matrix.shape, int(problem.integer.sum())
+    counts = {"variables": columns, "binary": binary, "continuous": columns - binary, "constraints": rows}
+    return pd.Series({**counts, "nonzeros": problem.matrix.nnz}, name="size")
+
+
+def columns(model: Model, variable: str) -> Ints:
+    """The problem's column for each hour and unit of a variable."""
+    labels = model.linopy.variables[variable].labels.transpose("hour", "unit").to_numpy()
+    return model.linopy.variables.label_index.label_to_pos[labels]
+
+
+def read_schedule(model: Model, values: Floats, whole: bool) -> tuple[Floats, Floats]:
+    """Commitment and total power by hour and unit. `whole` rounds away the solver's tolerance on the commitment."""
+    on, above = values[columns(model, "on")], values[columns(model, "above")]
+    if whole:
+        on = on.round()
+        above = above * on
+    return on + 0.0, on * [unit.p_min for unit in model.case.units] + above
+
+
+def _plain(text: Any) -> str:
+    return re.sub(r"[^A-Za-z0-9_]", "_", str(text))[:60]
+
+
+def _plain_labels(labels: Iterable[Any]) -> list[str]:
+    """Labels that any model file can hold. Those that had to change get their position, so that none collide."""
+    return [text if (text := _plain(label)) == str(label) else f"{text}.{n}" for n, label in enumerate(labels, 1)]
+
+
+def _names(m: linopy.Model, column_labels: Ints, row_labels: Ints) -> tuple[list[str], list[str]]:
+    def named(families: Any, wanted: Ints) -> list[str]:
+        names: dict[int, str] = {}
+        # What follows a colon only tells apart the batches of one equation.
+        stems = list(dict.fromkeys(name.split(":")[0] for name in families))
+        prefixes = dict(zip(stems, _plain_labels(stems), strict=True))
+        for name, family in families.items():
+            labels = family.labels.transpose(..., "hour", missing_dims="ignore")
+            present = labels.to_numpy().ravel() != -1
+            cells = product(*(_plain_labels(labels[dimension].to_numpy()) for dimension in labels.dims))
+            texts = (f"{prefixes[name.split(':')[0]]}({','.join(cell)})" for cell in compress(cells, present))
+            names.update(zip(labels.to_numpy().ravel()[present].tolist(), texts, strict=True))
+        return [names[label] for label in wanted.tolist()]
+
+    return named(m.variables, column_labels), named(m.constraints, row_labels)

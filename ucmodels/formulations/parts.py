@@ -1,0 +1,54 @@
+"""The base model of Morales-España, Latorre and Ramos (2013). Equation numbers are those of Montero et al."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ucmodels.formulations.algebra import following, previous, trailing_sum
+from ucmodels.formulations.symbols import Data, Variables
+
+if TYPE_CHECKING:
+    from linopy import LinearExpression, Model
+
+
+def logic(m: Model, x: Variables, d: Data) -> None:
+    """A change of state is a start or a stop, and a minimum time carried in holds the first hours."""
+    m.add_constraints(x.on - previous(x.on, d.initially_on) == x.start - x.stop, name="logic")  # (18), (37)
+    m.add_constraints(x.on == d.initially_on, name="held", mask=d.hour <= d.hours_held)  # (34)–(36)
+
+
+def minimum_times(m: Model, x: Variables, d: Data) -> None:
+    """Rajan and Takriti's turn-on and turn-off inequalities."""
+    up, down = d.min_up.clip(max=d.case.hours), d.min_down.clip(max=d.case.hours)
+    m.add_constraints(trailing_sum(x.start, up) <= x.on, name="min_up", mask=d.hour >= up)  # (19)
+    m.add_constraints(trailing_sum(x.stop, down) <= 1 - x.on, name="min_down", mask=d.hour >= down)  # (20)
+
+
+def output_limits(m: Model, x: Variables, d: Data) -> None:
+    """Capacity, less what is lost in the hour of a start and in the hour before a stop."""
+    headroom = d.span * x.on - x.above - x.reserve
+    starting = (d.p_max - d.startup_limit).clip(min=0) * x.start
+    stopping = (d.p_max - d.shutdown_limit).clip(min=0) * following(x.stop)
+    brief = d.min_up == 1
+    m.add_constraints(starting + stopping <= headroom, name="capacity", mask=~brief)  # (3)
+    m.add_constraints(starting <= headroom, name="capacity_at_start", mask=brief)  # (4)
+    m.add_constraints(stopping <= headroom, name="capacity_at_stop", mask=brief)  # (5)
+
+
+def ramps(m: Model, x: Variables, d: Data) -> None:
+    """Reserve counts against the upward ramp."""
+    before = previous(x.above, d.initial_above)
+    m.add_constraints(x.above + x.reserve - before <= d.ramp_up, name="ramp_up")  # (6), (40)
+    m.add_constraints(before - x.above <= d.ramp_down, name="ramp_down")  # (7), (41)
+
+
+def production_cost(m: Model, x: Variables, d: Data) -> LinearExpression:
+    """No-load, energy and shut-down costs."""
+    return d.no_load_cost * x.on + d.marginal_cost * x.power + d.shutdown_cost * x.stop  # (2), (8)
+
+
+def system(m: Model, x: Variables, d: Data) -> None:
+    """Demand and spinning reserve."""
+    sign = "=" if d.case.balance == "exact" else ">="
+    m.add_constraints(x.power.sum("unit"), sign, d.demand, name="balance")  # (16)
+    m.add_constraints(x.reserve.sum("unit") >= d.reserve, name="spinning_reserve")  # (17)

@@ -1,0 +1,63 @@
+"""What every part is handed: the shared variables, and the case's data as labelled arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ucmodels.case import Case
+
+if TYPE_CHECKING:
+    from linopy import LinearExpression, Model, Variable
+    from xarray import DataArray
+
+
+class Data:
+    """Each number of `Unit` as an array over `unit` (`d.p_max`), and `demand` and `reserve` over `hour`."""
+
+    def __init__(self, case: Case) -> None:
+        from xarray import DataArray
+
+        self.case = case
+        units, hours = (
+            pd.Index(case.unit_names, name="unit", dtype=object),
+            pd.RangeIndex(1, case.hours + 1, name="hour"),
+        )
+        self.grid = [units, hours]
+        self.hour = DataArray(hours)
+        self.demand = self.hour.copy(data=np.array(case.demand))
+        self.reserve = self.hour.copy(data=case.reserve)
+
+    def __getattr__(self, field: str) -> DataArray:
+        from xarray import DataArray
+
+        if field.startswith("_"):
+            raise AttributeError(field)
+        return DataArray(np.array([getattr(unit, field) for unit in self.case.units], dtype=float), [self.grid[0]])
+
+    def ragged(self, dimension: str, rows: Sequence[Sequence[float]]) -> DataArray:
+        """One list a unit, as an array over `unit` and `dimension` (from 1), padded with NaN."""
+        from xarray import DataArray
+
+        table = pd.DataFrame(list(map(list, rows)), dtype=float)
+        return DataArray(table.to_numpy(), [self.grid[0], pd.RangeIndex(1, table.shape[1] + 1, name=dimension)])
+
+
+@dataclass(frozen=True)
+class Variables:
+    """Over `unit` × `hour`, with the papers' symbols."""
+
+    on: Variable  # u
+    start: Any  # v: a variable, or the sum of one over start-up segments
+    stop: Variable  # w
+    above: Variable  # p, output above the minimum
+    reserve: Variable  # r
+    power: LinearExpression  # total output
+
+
+Part = Callable[["Model", Variables, Data], "LinearExpression | None"]
+"""Adds variables and constraints to the model, and returns its cost, if it has one."""

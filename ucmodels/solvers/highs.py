@@ -1,0 +1,117 @@
+"""HiGHS, through highspy."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Ended
+
+from ucmodels.errors import InputError
+from ucmodels.solvers.problem import Problem, Settings, Solution
+from ucmodels.solvers.watch import watch
+
+_SOLVED = (Ended.kOptimal, Ended.kObjectiveTarget)
+_STOPPED = (Ended.kTimeLimit, Ended.kInterrupt, Ended.kHighsInterrupt)
+_INFEASIBLE = (Ended.kInfeasible, Ended.kUnboundedOrInfeasible)
+
+
+def version() -> str:
+    return f"HiGHS {highspy.Highs().version()}"
+
+
+def load(problem: Problem, settings: Settings) -> highspy.Highs:
+    highs = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "mip_rel_gap": float(settings.gap),
+        "time_limit": float(settings.clock.remaining),
+        "threads": settings.threads,
+        "objective_target": settings.target,
+    }
+    for name, value in options.items():
+        if value is not None:
+            highs.setOptionValue(name, value)
+    rows, columns = problem.matrix.shape
+    status = highs.passModel(
+        columns,
+        rows,
+        problem.matrix.nnz,
+        highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        problem.matrix.indptr.astype(np.int32),
+        problem.matrix.indices.astype(np.int32),
+        problem.matrix.data,
+        problem.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError(
+            "HiGHS refuses the model: its coefficients are out of range. Check the case's units of measure."
+        )
+    if settings.start:
+        known = np.array(list(settings.start), dtype=np.int32)
+        highs.setSolution(len(known), known, np.array(list(settings.start.values()), dtype=float))
+    return highs
+
+
+def solve(problem: Problem, settings: Settings) -> Solution:
+    highs = load(problem, settings)
+    is_mip = bool(problem.integer.any())
+    gap, cancelled = math.inf, False
+
+    def listen(event: Any) -> None:
+        nonlocal gap
+        if is_mip:
+            gap = event.data_out.mip_gap
+        if cancelled:
+            event.interrupt()
+
+    def cancel() -> None:
+        nonlocal cancelled
+        cancelled = True
+
+    def run() -> None:
+        highs.run()
+        if highs.getModelStatus() not in _SOLVED + _STOPPED + _INFEASIBLE:
+            # Presolve can fail on long chains of small coefficients, such as a temperature's decay.
+            highs.setOptionValue("presolve", "off")
+            highs.run()
+        highs.resetThreadScheduler(False)  # the pool belongs to this thread, which ends here
+
+    for hook in [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
+        hook.subscribe(listen)
+    watch("HiGHS", run, cancel, lambda: gap, settings.clock)
+
+    ended, info = highs.getModelStatus(), highs.getInfo()
+    if ended in _INFEASIBLE:
+        return Solution("infeasible")
+    if ended not in _SOLVED + _STOPPED:
+        raise InputError(f"HiGHS stopped with '{highs.modelStatusToString(ended)}'. Check the case's units of measure.")
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible if is_mip else ended in _SOLVED
+    objective = info.objective_function_value if found else math.inf
+    return Solution(
+        status="optimal" if ended in _SOLVED else "time_limit",
+        values=np.array(highs.getSolution().col_value) if found else None,
+        objective=objective,
+        bound=info.mip_dual_bound if is_mip else objective if found else -math.inf,
+        nodes=max(0, info.mip_node_count),
+        iterations=max(0, info.simplex_iteration_count),
+    )
+
+
+def write(problem: Problem, path: Path) -> None:
+    """Write an .lp or .mps file. HiGHS does it, so that no licence is needed."""
+    highs = load(problem, Settings())
+    model = highs.getLp()
+    if problem.names:
+        model.col_names_, model.row_names_ = problem.names()
+    highs.passModel(model)
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise OSError("HiGHS could not write the model")
