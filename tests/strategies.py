@@ -1,0 +1,123 @@
+"""Seeded random cases, and their optima by enumeration: nothing here uses the package's models."""
+
+from itertools import product
+
+import numpy as np
+from scipy.optimize import linprog
+
+from ucmodels import Case, ExponentialCurve, PiecewiseCurve, StepCurve, Unit
+
+
+def random_curve(rng, kinds):
+    kind = rng.choice(kinds)
+    if kind == "exponential":
+        hot = rng.uniform(0, 200)
+        return ExponentialCurve(hot=hot, cold=hot + rng.uniform(0, 600), time_constant=rng.uniform(0.5, 6))
+    if kind == "piecewise":
+        slope = rng.uniform(10, 80)
+        return PiecewiseCurve(hours=(1, 3, 6), intercepts=(20, 20 + 2 * slope, 20 + 4 * slope), slopes=(slope, slope / 3, 0))
+    hours = np.sort(rng.choice(np.arange(1, 8), rng.integers(1, 4), replace=False))
+    costs = rng.uniform(0, 500, len(hours))
+    return StepCurve(hours=hours.tolist(), costs=(costs if kind == "unordered" else np.sort(costs)).tolist())
+
+
+def random_unit(rng, name, kinds):
+    p_max = float(rng.integers(4, 16) * 10)
+    p_min = p_max * rng.choice([0, 0.2, 0.4, 0.6, 1], p=[0.1, 0.3, 0.3, 0.25, 0.05])
+    on = rng.random() < 0.6
+
+    def within_limits():
+        return min(p_max, p_min + (p_max - p_min) * rng.choice([0, 0.3, 0.7, 1]))
+
+    return Unit(
+        name=name,
+        p_min=p_min,
+        p_max=p_max,
+        ramp_up=p_max * rng.choice([0.15, 0.3, 0.5, 1]),
+        ramp_down=p_max * rng.choice([0.15, 0.3, 0.5, 1]),
+        startup_limit=within_limits() + rng.choice([0, 500], p=[0.9, 0.1]),
+        shutdown_limit=within_limits() + rng.choice([0, 500], p=[0.9, 0.1]),
+        min_up=rng.choice([1, 1, 2, 3, 9]),
+        min_down=rng.choice([1, 1, 2, 3, 9]),
+        marginal_cost=rng.uniform(5, 30),
+        no_load_cost=rng.uniform(0, 400),
+        shutdown_cost=rng.choice([0, 60]),
+        startup=random_curve(rng, kinds),
+        initially_on=on,
+        initial_hours=rng.choice([1, 2, 4, 20]),
+        initial_power=within_limits() * on,
+    )
+
+
+def random_case(seed, units=2, hours=5, kinds=("exponential", "steps", "piecewise")):
+    """Most of these are feasible, and some aren't."""
+    rng = np.random.default_rng(seed)
+    fleet = [random_unit(rng, f"g{n}", kinds) for n in range(units)]
+    capacity = sum(unit.p_max for unit in fleet)
+    exact = rng.random() < 0.3
+    demand, level = [], sum(unit.initial_power for unit in fleet) / capacity
+    for _ in range(hours):
+        level = np.clip(level + (rng.uniform(-0.12, 0.12) if exact else rng.uniform(-0.4, 0.25)), 0.2 * exact, 0.8)
+        demand.append(round(level * capacity))
+    return Case(units=fleet, demand=demand, reserve_fraction=rng.choice([0, 0.1]), balance="exact" if exact else "at_least")
+
+
+def commitment_cost(unit, pattern):
+    """No-load, start-up and shut-down costs, or None if a minimum time is broken."""
+    history = [unit.initially_on] * unit.initial_hours + list(pattern)
+    cost, run = unit.no_load_cost * sum(pattern), unit.initial_hours
+    for t in range(unit.initial_hours, len(history)):
+        if history[t] != history[t - 1]:
+            if run < (unit.min_down if history[t] else unit.min_up):
+                return None
+            cost += float(unit.startup(run)) if history[t] else unit.shutdown_cost
+            run = 0
+        run += 1
+    return None if not pattern[0] and unit.initial_power > unit.shutdown_limit else cost
+
+
+def energy_cost(case, patterns):
+    """The dispatch LP in total output and reserve, row by row."""
+    n, hours = len(patterns), case.hours
+    rows, limits = [], []
+
+    def at_most(limit, *terms):
+        row = np.zeros((2, n, hours))
+        for weight, *place in terms:
+            row[tuple(place)] += weight
+        rows.append(row.ravel())
+        limits.append(limit)
+
+    for g, (unit, pattern) in enumerate(zip(case.units, patterns, strict=True)):
+        on = [unit.initially_on, *pattern, True]
+        for t in range(hours):
+            top = unit.p_max * on[t + 1]
+            top = min(top, np.inf if on[t] else unit.startup_limit, np.inf if on[t + 2] else unit.shutdown_limit)
+            at_most(top, (1, 0, g, t), (1, 1, g, t))
+            at_most(-unit.p_min * on[t + 1], (-1, 0, g, t))
+            jump = unit.p_min * (int(on[t + 1]) - int(on[t])) + (unit.initial_power if t == 0 else 0)
+            at_most(unit.ramp_up + jump, (1, 0, g, t), (1, 1, g, t), (-(t > 0), 0, g, t - 1))
+            at_most(unit.ramp_down - jump, (-1, 0, g, t), (t > 0, 0, g, t - 1))
+    for t, demand in enumerate(case.demand):
+        at_most(-demand, *[(-1, 0, g, t) for g in range(n)])
+        at_most(-demand * case.reserve_fraction, *[(-1, 1, g, t) for g in range(n)])
+        if case.balance == "exact":
+            at_most(demand, *[(1, 0, g, t) for g in range(n)])
+    cost = np.r_[np.repeat([unit.marginal_cost for unit in case.units], hours), np.zeros(n * hours)]
+    solved = linprog(cost, rows, limits)
+    return solved.fun if solved.success else None
+
+
+def brute_force(case):
+    """The optimum over every commitment, or None if there is none."""
+    options = [
+        [(p, cost) for p in product([False, True], repeat=case.hours) if (cost := commitment_cost(unit, p)) is not None]
+        for unit in case.units
+    ]
+    capacity = np.array([unit.p_max for unit in case.units])
+    best = None
+    for choice in product(*options):
+        patterns, costs = zip(*choice, strict=True)
+        if (capacity @ np.array(patterns) >= case.demand).all() and (energy := energy_cost(case, patterns)) is not None:
+            best = min(energy + sum(costs), np.inf if best is None else best)
+    return best

@@ -1,0 +1,1 @@
+"""Grids of runs for each paper, their stored records, and the scorecard."""

@@ -1,0 +1,1 @@
+"""The experiments of Montero, Bello, Reneses and Rodriguez (2023)."""

@@ -1,0 +1,153 @@
+"""One solve of an experiment, and its record in plain text."""
+
+import os
+import platform
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ucmodels import api, solvers
+from ucmodels.case.frozen import Frozen, explained
+from ucmodels.errors import InputError
+from ucmodels.evaluate.checker import check
+from ucmodels.experiments.fingerprint import fingerprint, what_changed
+from ucmodels.formulations import names
+from ucmodels.formulations.formulation import restated
+from ucmodels.io.files import read_json, write_json
+from ucmodels.result import Result, hourly
+from ucmodels.solvers.dispatch import dispatch
+from ucmodels.solvers.problem import Status
+
+VERSION = 1
+
+
+class Run(Frozen):
+    """The arguments of one call to `solve`."""
+
+    case: str
+    formulation: str
+    hours: int | None = None
+    method: str = "auto"
+    solver: str = "highs"
+    gap: float = 0.01
+    time_limit: float | None = None
+    threads: int | None = None
+    relax: bool = False
+
+    @property
+    def file_name(self) -> str:
+        options = self.model_dump(exclude={"case", "formulation"}, exclude_defaults=True)
+        words = [name if value is True else f"{name}={value}".removesuffix(".0") for name, value in options.items()]
+        return "_".join([self.case, self.formulation, *words]) + ".json"
+
+
+class Record(Frozen):
+    """`commitment` gives each unit's runs of hours: "on 7, off 12, on 5"."""
+
+    run: Run
+    fingerprint: dict[str, Any]
+    solver: str
+    solver_version: str
+    hardware: str
+    method: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    nodes: int
+    iterations: int
+    commitment: dict[str, str] | None
+
+
+class Outcome(NamedTuple):
+    record: Record
+    result: Result
+    source: str  # "computed" now, or "stored"
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    models = (
+        [line.split(":")[1].strip() for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    return f"{models[0] if models else platform.processor() or platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
+
+
+def compute(run: Run) -> Outcome:
+    case = api.load(run.case, hours=run.hours)
+    inputs = fingerprint(case, run.formulation)  # first, so that the imports it needs aren't timed
+    result = api.solve(case, **run.model_dump(exclude={"case", "hours"}))
+    if result.interrupted:
+        raise KeyboardInterrupt
+    commitment = None
+    if result.commitment is not None and not run.relax:
+        commitment = {
+            name: ", ".join(f"{'on' if on else 'off'} {len(list(hours))}" for on, hours in groupby(column))
+            for name, column in result.commitment.items()
+        }
+    record = Record(
+        run=run,
+        fingerprint=inputs,
+        solver_version=solvers.SOLVERS[result.solver].version(),
+        hardware=hardware(),
+        commitment=commitment,
+        seconds=round(result.seconds, 3),
+        **{
+            name: getattr(result, name)
+            for name in ("solver", "method", "status", "objective", "bound", "nodes", "iterations")
+        },
+    )
+    return Outcome(record, result, "computed")
+
+
+def save(record: Record, folder: Path) -> None:
+    write_json(folder / record.run.file_name, "run", VERSION, record.model_dump(mode="json"))
+
+
+def read(path: Path) -> Record:
+    with explained(str(path)):
+        return Record.model_validate(read_json(path, "run", VERSION))
+
+
+def restore(path: Path, run: Run) -> Outcome:
+    """A stored record, refused if its inputs have changed. Its commitment is dispatched, checked and priced again."""
+
+    def refused(why: str) -> InputError:
+        return InputError(f"{path}: {why}. Recompute it with --fresh.")
+
+    record, case = read(path), api.load(run.case, hours=run.hours)
+    try:
+        changed = what_changed(record.fingerprint, fingerprint(case, run.formulation))
+        on = None if record.commitment is None else np.array([_expand(record.commitment[n]) for n in case.unit_names]).T
+    except (KeyError, TypeError, ValueError):
+        raise refused("damaged, its fingerprint or commitment can't be read") from None
+    if changed or record.run != run:
+        raise refused(f"stale, {changed or 'the options'} changed since it was made")
+    schedule: dict[str, Any] = {}
+    if on is not None:
+        charged = restated(case, names.formulation(run.formulation))
+        if len(on) != case.hours or (power := dispatch(charged, on)) is None:
+            raise refused("its commitment can't serve the case")
+        schedule = {"commitment": hourly(case, on.astype(int)), "power": hourly(case, power)}
+        priced = check(charged, **schedule)
+        if not priced.feasible or not np.isclose(priced.cost, record.objective or 0, rtol=1e-7):
+            raise refused(f"its schedule doesn't pass the checker at the recorded cost. {priced!r}")
+        if record.bound is not None and record.bound > priced.cost + 1e-6 * abs(priced.cost):
+            raise refused("its bound is above its own schedule's cost")
+        schedule["check"] = check(case, **schedule)
+    shared = record.model_dump(
+        include={"status", "objective", "bound", "seconds", "solver", "method", "nodes", "iterations"}
+    )
+    return Outcome(
+        record, Result(case=case, formulation=run.formulation, relaxed=run.relax, **shared, **schedule), "stored"
+    )
+
+
+def _expand(runs: str) -> list[bool]:
+    return [
+        {"on": True, "off": False}[state] for state, hours in map(str.split, runs.split(",")) for _ in range(int(hours))
+    ]

@@ -1,0 +1,1 @@
+"""Bundled cases, readers and writers."""

@@ -1,0 +1,81 @@
+"""Cases by bundled name or by path, and back to a path."""
+
+from calendar import month_name
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ucmodels.case import Case
+from ucmodels.case.case import check_horizon
+from ucmodels.case.frozen import explained
+from ucmodels.errors import InputError, unknown_name
+from ucmodels.io import case_tables, iberia
+from ucmodels.io.files import read_json, write_json
+from ucmodels.io.tables import read_csv, read_workbook, write_csv, write_workbook
+
+JSON_VERSION = 1
+
+
+class Bundled(NamedTuple):
+    description: str
+    load: Callable[[str, int | None], Case]  # from its name and a horizon
+
+
+BUNDLED = {
+    **{
+        f"iberia-2020-{month:02}": Bundled(
+            f"Montero et al.'s combined cycles, {month_name[month]} 2020, demand rebuilt", partial(iberia.case, month)
+        )
+        for month in range(1, 13)
+    },
+    "iberia-2020": Bundled("The twelve months as one horizon, at their mean fuel price", partial(iberia.case, None)),
+}
+
+
+def read_case(source: str | Path, hours: int | None = None) -> Case:
+    if hours is not None:
+        check_horizon(hours)
+    if isinstance(source, str) and source in BUNDLED:
+        return BUNDLED[source].load(source, hours)
+    path = Path(source)
+    if not str(source) or not _exists(path):
+        if isinstance(source, str) and len(path.parts) <= 1 and not path.suffix:
+            raise unknown_name("case", source, BUNDLED)
+        raise InputError(f"{path}: no such file or folder")
+    case = _read(path)
+    return case if hours is None else case.with_hours(hours)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
+def _read(path: Path) -> Case:
+    if path.is_dir():
+        files = {file.stem.lower(): file for file in path.iterdir() if file.suffix.lower() == ".csv"}
+        return case_tables.from_tables(
+            path, {name: read_csv(files[name]) for name in case_tables.TABLES if name in files}
+        )
+    if path.suffix.lower() == ".xlsx":
+        return case_tables.from_tables(path, read_workbook(path))
+    if path.suffix.lower() == ".json":
+        with explained(str(path)):
+            return Case.model_validate(read_json(path, "case", JSON_VERSION))
+    raise InputError(f"{path}: a case is a .json file, an .xlsx workbook or a folder of CSV files")
+
+
+def write_case(case: Case, path: Path) -> None:
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix == ".json":
+        write_json(path, "case", JSON_VERSION, case.model_dump(mode="json"))
+    elif suffix == ".xlsx":
+        write_workbook(path, case_tables.to_tables(case))
+    elif not suffix:
+        for name, rows in case_tables.to_tables(case).items():
+            write_csv(path / f"{name}.csv", rows)
+    else:
+        raise InputError(f"{path}: use .lp or .mps for the model, and .json, .xlsx or a folder's name for the case")

@@ -1,0 +1,187 @@
+"""The ways to solve a case, and how "auto" combines them."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ucmodels import decomposition, solvers
+from ucmodels.case import Case
+from ucmodels.clock import Clock
+from ucmodels.errors import InputError, unknown_name
+from ucmodels.evaluate.capacity import shortfall
+from ucmodels.evaluate.checker import check, read_commitment
+from ucmodels.formulations.formulation import Formulation, is_plain, restated
+from ucmodels.formulations.model import Model, columns, read_schedule, to_problem
+from ucmodels.formulations.names import refusal, require_expressible
+from ucmodels.notes import log
+from ucmodels.result import Incumbent, Result, finite, hourly
+from ucmodels.solvers.dispatch import dispatch
+from ucmodels.solvers.problem import Settings, Solution, Status
+
+METHODS = ("auto", "mip", "decomposition")
+SOLVERS = ("auto", *solvers.SOLVERS)
+_ROUNDING = 1e-7  # the share by which a bound may pass the objective through arithmetic alone
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    solver: str
+    gap: float
+    time_limit: float | None
+    threads: int | None
+    relax: bool
+    warm_start: pd.DataFrame | None
+
+    def __post_init__(self) -> None:
+        for kind, name, known in (("method", self.method, METHODS), ("solver", self.solver, SOLVERS)):
+            if name not in known:
+                raise unknown_name(kind, str(name), known)
+        if not isinstance(self.gap, Real) or not 0 <= self.gap < 1:
+            raise InputError(f"the gap is a fraction from 0 up to 1, such as 0.01 for 1%, not {self.gap!r}")
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit!r}")
+        if self.threads is not None and not (isinstance(self.threads, Integral) and 1 <= self.threads <= 1024):
+            raise InputError(f"threads must be a whole number from 1 to 1,024, not {self.threads!r}")
+        if self.relax and self.method == "decomposition":
+            raise InputError("the LP relaxation belongs to a formulation, so it can't be solved by the decomposition")
+
+
+class _Solve:
+    """One call of `solve`: the methods take turns at one incumbent, against one clock."""
+
+    def __init__(self, case: Case, formulation: Formulation, request: Request, clock: Clock) -> None:
+        self.case, self.formulation, self.request, self.clock = case, formulation, request, clock
+        self.methods: list[str] = []
+        self.solver = "highs" if request.solver == "auto" else request.solver
+        self.solution = Solution("time_limit")
+
+    def relaxation(self) -> Result:
+        self.methods.append("lp")
+        model = Model(self.case, self.formulation)
+        problem = to_problem(model).relaxed()
+        self.solver = solvers.choose(self.request.solver, problem)
+        self.solution = found = solvers.solve(
+            self.solver, problem, Settings(clock=self.clock, threads=self.request.threads)
+        )
+        if found.values is None:
+            reason = shortfall(self.case) or "not even the relaxation has a solution"
+            return self._result(
+                found.status, message=reason if found.status == "infeasible" else "the LP wasn't finished"
+            )
+        on, power = (hourly(self.case, table) for table in read_schedule(model, found.values, whole=False))
+        return self._result(found.status, found.objective, found.bound, commitment=on, power=power)
+
+    def schedule(self) -> Result:
+        request = self.request
+        if self.formulation.name != "exact":
+            require_expressible(self.case, self.formulation)
+        best = Incumbent(restated(self.case, self.formulation))
+        decompose = self._decomposes()
+        if reason := shortfall(self.case):
+            self.methods.append("decomposition" if decompose else "mip")
+            return self._result("infeasible", message=reason)
+        start = None if request.warm_start is None else read_commitment(self.case, request.warm_start).to_numpy() > 0
+        if start is not None and is_plain(self.formulation):
+            if (power := dispatch(best.case, start)) is None:
+                log.info("The warm start can't serve the case.")
+            else:
+                best.offer(start, power)
+        if decompose:
+            from ucmodels.decomposition import small_fleet  # numba is slow to import
+
+            self.methods.append("decomposition")
+            small_fleet.solve(best, request.gap, self.clock, request.threads, self.solver)
+        unfinished = best.gap > request.gap and best.why_infeasible is None and not self.clock.expired
+        if not decompose or (unfinished and not refusal(self.case, self.formulation)):
+            self._branch_and_bound(best, start if best.schedule is None else best.schedule.commitment.to_numpy())
+        return self._report(best)
+
+    def _decomposes(self) -> bool:
+        obstacle = (
+            decomposition.obstacle(self.case) if is_plain(self.formulation) else "the formulation has custom parts"
+        )
+        if self.request.method == "decomposition" and obstacle:
+            raise InputError(f"the decomposition doesn't apply: {obstacle}. Use the method auto or mip.")
+        if self.request.method == "auto":
+            # Whoever names Gurobi wants its branch and bound.
+            return not obstacle and self.request.solver != "gurobi"
+        return self.request.method == "decomposition"
+
+    def _branch_and_bound(self, best: Incumbent, start: np.ndarray | None) -> None:
+        request = self.request
+        if self.methods and best.schedule is not None:
+            log.info(
+                "The decomposition proved %.3f%%. Branch and bound goes on; Ctrl-C keeps the best.", 100 * best.gap
+            )
+        self.methods.append("mip")
+        model = Model(self.case, self.formulation)
+        problem = to_problem(model)
+        self.solver = solvers.choose(request.solver, problem)
+        known = (
+            {} if start is None else dict(zip(columns(model, "on").ravel().tolist(), 1.0 * start.ravel(), strict=True))
+        )
+        # Any schedule this cheap meets the gap against the bound already proved.
+        target = best.bound / (1 - request.gap) if best.bound > 0 else None
+        settings = Settings(request.gap, self.clock, request.threads, known, target)
+        self.solution = found = solvers.solve(self.solver, problem, settings)
+        best.raise_bound(found.bound)
+        if found.values is not None:
+            on, power = read_schedule(model, found.values, whole=True)
+            if is_plain(self.formulation):
+                # An incumbent's dispatch needn't be the best for its commitment, and carries the solver's tolerances.
+                polished = dispatch(best.case, on > 0)
+                best.offer(on > 0, power if polished is None else polished)
+            else:
+                best.offer(on > 0, power, found.objective)
+        elif found.status == "infeasible" and best.schedule is None:
+            best.rule_out(
+                "no schedule meets demand and reserve within the units' ramps, minimum outputs and minimum times"
+            )
+
+    def _report(self, best: Incumbent) -> Result:
+        if best.why_infeasible:
+            return self._result("infeasible", message=best.why_infeasible)
+        met = best.gap <= self.request.gap + _ROUNDING or self.solution.status == "optimal"
+        stopped = "interrupted" if self.clock.interrupted else "stopped at the time limit"
+        if not self.clock.expired and "mip" not in self.methods:
+            stopped = "the decomposition went no further, and no formulation can express these curves"
+        if best.schedule is None:
+            return self._result("time_limit", bound=best.bound, message=f"{stopped}, with no schedule found")
+        bound = best.objective if 0 < best.bound - best.objective <= _ROUNDING * (1 + abs(best.bound)) else best.bound
+        return self._result(
+            "optimal" if met else "time_limit",
+            best.objective,
+            bound,
+            **best.schedule._asdict(),
+            check=check(self.case, *best.schedule),
+            message="" if met else stopped,
+        )
+
+    def _result(self, status: Status, objective: float = math.inf, bound: float = -math.inf, **found: Any) -> Result:
+        return Result(
+            case=self.case,
+            status=status,
+            objective=finite(objective),
+            bound=finite(bound),
+            seconds=self.clock.elapsed,
+            solver=self.solver,
+            method="+".join(self.methods),
+            formulation=self.formulation.name,
+            relaxed=self.request.relax,
+            nodes=self.solution.nodes,
+            iterations=self.solution.iterations,
+            interrupted=self.clock.interrupted,
+            **found,
+        )
+
+
+def run(case: Case, formulation: Formulation, request: Request) -> Result:
+    clock = Clock(request.time_limit)
+    with clock.hearing_interrupts():
+        solve = _Solve(case, formulation, request, clock)
+        return solve.relaxation() if request.relax else solve.schedule()

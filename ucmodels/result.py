@@ -1,0 +1,139 @@
+"""What a solve returns, and the best schedule and bound on the way there."""
+
+import math
+from dataclasses import dataclass
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ucmodels.case import Case
+from ucmodels.case.frozen import Bools, Floats
+from ucmodels.errors import InputError
+from ucmodels.evaluate.checker import Check, check
+from ucmodels.solvers.problem import Status, relative_gap
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A checked schedule with its proven bound, or a relaxation's value, or the reason that there is neither.
+
+    `objective` and `bound` are in the case's currency, on the start-up curves as the formulation sees them.
+    `check.cost` is the same schedule on the case's own curves. `commitment` and `power` (total MW) have a row
+    for each hour, from 1, and a column for each unit. What wasn't found is None.
+    """
+
+    case: Case
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    solver: str
+    method: str
+    formulation: str
+    relaxed: bool = False
+    commitment: pd.DataFrame | None = None
+    power: pd.DataFrame | None = None
+    check: Check | None = None
+    message: str = ""
+    nodes: int = 0
+    iterations: int = 0
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """(objective − bound) ÷ |objective|."""
+        if self.objective is None or self.bound is None:
+            return None
+        return finite(relative_gap(self.objective, self.bound))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `ucmodels solve --json` prints."""
+        fields = (
+            "status",
+            "objective",
+            "bound",
+            "gap",
+            "seconds",
+            "solver",
+            "method",
+            "formulation",
+            "relaxed",
+            "message",
+        )
+        return {
+            **{name: getattr(self, name) for name in fields},
+            "exact_cost": self.check.cost if self.check else None,
+            "currency": self.case.currency,
+            "commitment": None if self.commitment is None else self.commitment.to_dict("list"),
+            "power": None if self.power is None else self.power.to_dict("list"),
+        }
+
+    def _summary(self) -> dict[str, str]:
+        def money(amount: float | None) -> str:
+            return "" if amount is None else f"{amount:,.2f} {self.case.currency}"
+
+        rows = {
+            "case": f"{self.case.name}, {len(self.case.units)} units, {self.case.hours} hours",
+            "model": f"{self.formulation}, by {self.method} on {self.solver}",
+            "status": f"{self.status} ({self.message})" if self.message else self.status,
+            "LP value" if self.relaxed else "objective": money(self.objective),
+        }
+        if not self.relaxed:
+            rows |= {"bound": money(self.bound), "gap": "" if self.gap is None else f"{self.gap:.3%}"}
+        if self.check:
+            rows |= {"exact cost": money(self.check.cost), "starts": str(len(self.check.starts))}
+        return {label: text for label, text in rows.items() if text}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<11}{text}" for label, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        rows = (f"<tr><th>{label}</th><td>{escape(text)}</td></tr>" for label, text in self._summary().items())
+        return f'<table class="dataframe"><tbody>{"".join(rows)}</tbody></table>'
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def hourly(case: Case, values: Any) -> pd.DataFrame:
+    """An hour × unit array as a labelled table."""
+    hours = pd.RangeIndex(1, case.hours + 1, name="hour")
+    return pd.DataFrame(values, index=hours, columns=pd.Index(case.unit_names, name="unit"))
+
+
+class Schedule(NamedTuple):
+    commitment: pd.DataFrame
+    power: pd.DataFrame
+
+
+class Incumbent:
+    """The best schedule and bound so far, which methods improve in turn. Only checked schedules get in."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.schedule: Schedule | None = None
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.why_infeasible: str | None = None
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+    def offer(self, on: Bools, power: Floats, objective: float | None = None) -> None:
+        """Keep the schedule if it is the cheapest yet. The checker prices it, unless the model has costs of its own."""
+        schedule = Schedule(hourly(self.case, on.astype(int)), hourly(self.case, power))
+        findings = check(self.case, *schedule)
+        if not findings.feasible:
+            raise InputError(f"the formulation allows a schedule that breaks the case's rules.\n{findings!r}")
+        cost = findings.cost if objective is None else objective
+        if cost < self.objective:
+            self.schedule, self.objective = schedule, cost
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def rule_out(self, reason: str) -> None:
+        self.why_infeasible = reason
