@@ -15,7 +15,9 @@ def random_curve(rng, kinds):
         return ExponentialCurve(hot=hot, cold=hot + rng.uniform(0, 600), time_constant=rng.uniform(0.5, 6))
     if kind == "piecewise":
         slope = rng.uniform(10, 80)
-        return PiecewiseCurve(hours=(1, 3, 6), intercepts=(20, 20 + 2 * slope, 20 + 4 * slope), slopes=(slope, slope / 3, 0))
+        return PiecewiseCurve(
+            hours=(1, 3, 6), intercepts=(20, 20 + 2 * slope, 20 + 4 * slope), slopes=(slope, slope / 3, 0)
+        )
     hours = np.sort(rng.choice(np.arange(1, 8), rng.integers(1, 4), replace=False))
     costs = rng.uniform(0, 500, len(hours))
     return StepCurve(hours=hours.tolist(), costs=(costs if kind == "unordered" else np.sort(costs)).tolist())
@@ -59,7 +61,9 @@ def random_case(seed, units=2, hours=5, kinds=("exponential", "steps", "piecewis
     for _ in range(hours):
         level = np.clip(level + (rng.uniform(-0.12, 0.12) if exact else rng.uniform(-0.4, 0.25)), 0.2 * exact, 0.8)
         demand.append(round(level * capacity))
-    return Case(units=fleet, demand=demand, reserve_fraction=rng.choice([0, 0.1]), balance="exact" if exact else "at_least")
+    return Case(
+        units=fleet, demand=demand, reserve_fraction=rng.choice([0, 0.1]), balance="exact" if exact else "at_least"
+    )
 
 
 def commitment_cost(unit, pattern):

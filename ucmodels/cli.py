@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -123,12 +124,12 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     parser = _Parser(prog="ucmodels", description="Thermal unit commitment: solve cases and reproduce the papers.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, action: Any, summary: str, *parents: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    def command(name: str, action: Any, summary: str, *parents: _Parser) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary, parents=parents, allow_abbrev=False)
         added.set_defaults(action=action)
         return added
 
-    case, solving, profile, as_json = (argparse.ArgumentParser(add_help=False) for _ in range(4))
+    case, solving, profile, as_json = (_Parser(add_help=False) for _ in range(4))
     case.add_argument("case", metavar="CASE", help="a name from `ucmodels cases`, a .json or .xlsx file, or a folder")
     case.add_argument("--hours", type=int, metavar="N", help="the horizon; a daily profile repeats")
     case.add_argument("--demand", type=Path, metavar="FILE", help="hourly MW to use instead of the case's demand")
@@ -163,6 +164,8 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold what the console can't show
     try:
         parser, commands = _parser()
         if not words[0].startswith("-") and words[0] not in commands:

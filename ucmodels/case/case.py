@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from ucmodels.case.frozen import MAX_HOURS, Amount, Floats, Frozen
+from ucmodels.case.frozen import MAX_HOURS, Amount, Floats, Frozen, Label
 from ucmodels.case.unit import Unit
 from ucmodels.errors import InputError
 
@@ -20,19 +20,12 @@ class Case(Frozen):
     `balance` is "exact" where output must equal demand and "at_least" where it may exceed it.
     """
 
-    name: str = Field(default="case", min_length=1, max_length=200)
+    name: Label = "case"
     units: tuple[Unit, ...]
     demand: tuple[Amount, ...]
     reserve_fraction: Annotated[float, Field(ge=0, le=1)] = 0
     balance: Literal["exact", "at_least"] = "exact"
-    currency: str = Field(default="$", min_length=1, max_length=20)
-
-    @field_validator("name", "currency")
-    @classmethod
-    def _printable(cls, text: str) -> str:
-        if not text.isprintable() or text != text.strip():
-            raise ValueError("the text holds a control character, or a space at one end")
-        return text
+    currency: Label = "$"
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -1,12 +1,13 @@
 """The base of everything in a case: validated once, then immutable."""
 
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from ucmodels.errors import InputError
 
@@ -24,6 +25,18 @@ Hours = Annotated[int, Field(ge=0, le=10 * MAX_HOURS)]
 _FAULTS_SHOWN = 20
 
 
+def _label(text: str) -> str:
+    text = unicodedata.normalize("NFC", text.strip())
+    if not 1 <= len(text) <= 100:
+        raise ValueError("must have 1 to 100 characters")
+    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
+        raise ValueError("holds a control character")
+    return text
+
+
+Label = Annotated[str, AfterValidator(_label)]
+
+
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -39,7 +52,7 @@ def explained(source: str) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        faults = [_describe(fault) for fault in error.errors()]
+        faults = [_describe(fault) for fault in error.errors() if fault["type"] != "default_factory_not_called"]
         shown = [f"{source}: {fault}" for fault in faults[:_FAULTS_SHOWN]]
         more = [f"and {len(faults) - _FAULTS_SHOWN} more"] if len(faults) > _FAULTS_SHOWN else []
         raise InputError("\n".join(shown + more)) from None

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ucmodels.case.curves import StartupCurve, StepCurve
-from ucmodels.case.frozen import Amount, Frozen, Hours, Number
+from ucmodels.case.frozen import Amount, Frozen, Hours, Label, Number
 
 
 class Unit(Frozen):
@@ -16,7 +16,7 @@ class Unit(Frozen):
     otherwise off and cold to begin with. Ramps apply to the output above `p_min`, which is 0 while off.
     """
 
-    name: str = Field(min_length=1, max_length=100, pattern=r"^\S(.*\S)?$")
+    name: Label
     p_min: Amount = 0
     p_max: Annotated[Amount, Field(gt=0)]
     ramp_up: Amount = Field(default_factory=lambda known: known.get("p_max", 0))
@@ -33,13 +33,6 @@ class Unit(Frozen):
     initially_on: bool = False
     initial_hours: Annotated[Hours, Field(ge=1)] = 8760
     initial_power: Amount = Field(default_factory=lambda known: known.get("p_min", 0) * known.get("initially_on", 0))
-
-    @field_validator("name")
-    @classmethod
-    def _printable(cls, name: str) -> str:
-        if not name.isprintable():
-            raise ValueError("the name holds a control character")
-        return name
 
     @field_validator("startup", mode="before")
     @classmethod

@@ -25,7 +25,7 @@ _STRIDE = 24  # hours between looks at the clock
 class _Moves(NamedTuple):
     """What each unit of one node can do this hour, best first."""
 
-    count: Ints  # [g]
+    sizes: Ints  # [g]
     code: Ints  # [g, i]
     mode: Ints  # [g, i]
     paid: Floats  # [g, i] start-up or shut-down cost
@@ -45,8 +45,8 @@ class _Layer(NamedTuple):
 @inlined
 def _offer(moves: _Moves, g: int, code: int, mode: int, paid: float, onward: float) -> None:
     if onward < np.inf:
-        i = moves.count[g]
-        moves.count[g] += 1
+        i = moves.sizes[g]
+        moves.sizes[g] += 1
         while i > 0 and moves.to_go[g, i - 1] > paid + onward:
             moves.code[g, i], moves.mode[g, i] = moves.code[g, i - 1], moves.mode[g, i - 1]
             moves.paid[g, i], moves.to_go[g, i] = moves.paid[g, i - 1], moves.to_go[g, i - 1]
@@ -58,7 +58,7 @@ def _offer(moves: _Moves, g: int, code: int, mode: int, paid: float, onward: flo
 def _list_moves(graph: Graph, values: Values, waits: Floats, until: Ints, node: Ints, t: int, moves: _Moves) -> None:
     """`waits` and `until` remember each stop's best restart, which stands until that hour has passed."""
     for g in range(len(node)):
-        moves.count[g] = 0
+        moves.sizes[g] = 0
         code, paid = node[g], 0.0
         onward = graph.entries[g, :0]
         stops = graph.stops_at_once[g] if code == _OPENING else code >= 0 and graph.left[g, code] == 1
@@ -241,7 +241,7 @@ def _advance(
             g, cursor[0] = 0, 0
             while g >= 0:
                 i = cursor[g]
-                if i == moves.count[g] or estimate[g] + moves.to_go[g, i] - moves.to_go[g, 0] >= cutoff:
+                if i == moves.sizes[g] or estimate[g] + moves.to_go[g, i] - moves.to_go[g, 0] >= cutoff:
                     g -= 1
                     continue
                 cursor[g] += 1

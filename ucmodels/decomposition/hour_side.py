@@ -103,7 +103,7 @@ class Scratch(NamedTuple):
     """Working space for one thread's search."""
 
     useful: Ints  # [g, i] the modes worth trying
-    count: Ints  # [g] how many
+    sizes: Ints  # [g] how many
     cursor: Ints  # [g] the next to try
     modes: Ints  # [g] the combination at hand
     regret: Floats  # [g, i, j] what a mode adds to bound j, over the unit's best mode
@@ -136,16 +136,16 @@ def search(
 
     A branch is bounded by relaxing demand at each of the energy prices in `trial`. What it finds joins the pool.
     """
-    useful, count, cursor, modes, regret, least, bound, top_before, top_after = scratch
+    useful, sizes, cursor, modes, regret, least, bound, top_before, top_after = scratch
     units, trials = len(modes), len(trial)
     for t in chosen:
         for j in range(trials):
             bound[0, j] = trial[j] * hours.demand[t]
         for g in range(units - 1, -1, -1):
-            count[g] = _useful_modes(hours, price, t, g, useful)
+            sizes[g] = _useful_modes(hours, price, t, g, useful)
             least[:] = np.inf
             tallest = 0.0
-            for i in range(count[g]):
+            for i in range(sizes[g]):
                 m = useful[g, i]
                 tallest = max(tallest, hours.top[g, m])
                 for j in range(trials):
@@ -155,14 +155,14 @@ def search(
             top_after[g] = top_after[g + 1] + tallest
             for j in range(trials):
                 bound[0, j] += least[j]
-                for i in range(count[g]):
+                for i in range(sizes[g]):
                     regret[g, i, j] -= least[j]
         best = best_in_pool(pool, price, t)[0]
         needed = hours.demand[t] + hours.reserve[t] - SLACK_MW
         g, cursor[0] = 0, 0
         while g >= 0:
             i = cursor[g]
-            if i == count[g]:
+            if i == sizes[g]:
                 g -= 1
                 continue
             cursor[g] += 1

@@ -61,6 +61,12 @@ def execute(source: Path, target: Path, parameters: dict[str, Any]) -> None:
     nbformat.write(notebook, target)
 
 
+def refresh() -> None:
+    """Run each notebook in place, at its default parameters."""
+    for notebook in experiments().values():
+        execute(notebook, notebook, {})
+
+
 def declared(source: Path) -> list[str]:
     """The names in the notebook's parameters cell."""
     logging.getLogger("papermill").setLevel(logging.ERROR)

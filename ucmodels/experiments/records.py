@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,12 +70,9 @@ class Outcome(NamedTuple):
 
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
-    models = (
-        [line.split(":")[1].strip() for line in info.read_text().splitlines() if "model name" in line]
-        if info.exists()
-        else []
-    )
-    return f"{models[0] if models else platform.processor() or platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
+    named = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    processor = named[1].strip() if named else platform.processor() or platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}"
 
 
 def compute(run: Run) -> Outcome:

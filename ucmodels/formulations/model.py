@@ -58,7 +58,7 @@ class Model:
         return f"Model {self.formulation.name} on {self.case.name}: {counts}"
 
     def _repr_html_(self) -> str:
-        families = {**self.linopy.variables.data, **self.linopy.constraints.data}
+        families: dict[str, Any] = {**self.linopy.variables.data, **self.linopy.constraints.data}
         table = pd.Series({name: int((family.labels != -1).sum()) for name, family in families.items()}, name="count")
         table = table.groupby(table.index.str.split(":").str[0], sort=False).sum()
         return f"<p>{escape(repr(self))}</p>{table[table > 0].to_frame().to_html()}"

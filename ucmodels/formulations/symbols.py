@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,8 +44,8 @@ class Data:
         """One list a unit, as an array over `unit` and `dimension` (from 1), padded with NaN."""
         from xarray import DataArray
 
-        table = pd.DataFrame(list(map(list, rows)), dtype=float)
-        return DataArray(table.to_numpy(), [self.grid[0], pd.RangeIndex(1, table.shape[1] + 1, name=dimension)])
+        table = np.array(list(zip_longest(*rows, fillvalue=np.nan)), dtype=float).T
+        return DataArray(table, [self.grid[0], pd.RangeIndex(1, table.shape[1] + 1, name=dimension)])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A case as four tables, the same in a folder of CSV files and in a workbook: case, units, startup and demand."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ _SETTINGS = [name for name in Case.model_fields if name not in ("units", "demand
 _UNIT_COLUMNS = [name for name in Unit.model_fields if name != "startup"]
 _EXPONENTIAL = {"startup_hot": "hot", "startup_cold": "cold", "startup_time_constant": "time_constant"}
 _SEGMENT_COLUMNS = ["unit", "from_hours", "cost", "cost_per_hour"]
+_MAY_BE_EMPTY = {"step_tolerance", "cost_per_hour", *_EXPONENTIAL}
 _TEXT = {"name", "unit", "initially_on", "setting", "value"}
 
 
@@ -51,7 +53,7 @@ def from_tables(source: Path, tables: dict[str, Table]) -> Case:
             raise tables["case"].fault(row, f"{name} is given twice")
         settings[name] = record["value"]
         if name == "reserve_fraction":
-            settings[name] = tables["case"].number(row, row.cells.index(record["value"]), name)
+            settings[name] = replace(tables["case"], rows=[row]).number(row, row.cells.index(record["value"]), name)
     settings = unstamped(source, settings, "case", VERSION)
     units, demand = _units(tables["units"], tables.get("startup")), demand_from(tables["demand"])
     with explained(str(source)):
@@ -59,7 +61,7 @@ def from_tables(source: Path, tables: dict[str, Table]) -> Case:
 
 
 def _records(table: Table, known: list[str], required: int) -> list[tuple[Row, dict[str, Any]]]:
-    """Each row under the heading, without its empty cells. The first `required` columns may not be empty."""
+    """Each row under the heading, without its empty cells. The first `required` columns must be there."""
     rows = [row for row in table.rows if any(row.cells)]
     start = next((n for n, row in enumerate(rows) if known[0] in map(key, row.cells)), None)
     if start is None:
@@ -70,12 +72,13 @@ def _records(table: Table, known: list[str], required: int) -> list[tuple[Row, d
             raise table.fault(rows[start], str(unknown_name("column", column, known)))
         if columns.count(column) > 1:
             raise table.fault(rows[start], f"the column {column} is given twice")
+    table = replace(table, text_columns=tuple(c for c, name in enumerate(columns) if name in _TEXT))
     records = []
     for row in rows[start + 1 :]:
         filled = [(c, name) for c, name in enumerate(columns) if row.cells[c]]
         record = {name: row.cells[c] if name in _TEXT else table.number(row, c, name) for c, name in filled}
-        for name in known[:required]:
-            if name not in record:
+        for name in (*known[:required], *columns):
+            if name not in record and name not in _MAY_BE_EMPTY:
                 raise table.fault(row, f"{name} is missing")
         records.append((row, record))
     return records
@@ -83,6 +86,8 @@ def _records(table: Table, known: list[str], required: int) -> list[tuple[Row, d
 
 def _units(table: Table, startup: Table | None) -> list[Unit]:
     records = _records(table, [*_UNIT_COLUMNS, *_EXPONENTIAL], required=1)
+    if not records:
+        raise InputError(f"{table.source}: has no units")
     curves = _segment_curves(startup, [record["name"] for _, record in records]) if startup else {}
     units, faults = [], []
     for row, record in records:

@@ -80,7 +80,9 @@ def _demand_column(table: Table, heading: Row | None, body: list[Row]) -> int:
     candidates = named or [c for c in range(width) if not _TIME.fullmatch(keys[c])]
     if len(candidates) != 1 and width == 2 and not named and keys[1]:
         candidates = [1]  # the first must then prove to be hours or times
-    if len(candidates) != 1:
+    if not candidates:
+        raise table.fault(heading, "has no column of demand")
+    if len(candidates) > 1:
         raise table.fault(
             heading, f"can't tell which of {', '.join(heading.cells)} is the demand. Name one column demand."
         )
@@ -132,7 +134,7 @@ def _steps_in_hours(label: pd.Series) -> list[np.ndarray]:
 def _clock_change(times: pd.Series, steps: np.ndarray) -> np.ndarray:
     """Where local time skips an hour on a Sunday night in March, or repeats one in October or November."""
     after = times.iloc[1:].dt
-    night = ((after.dayofweek == 6) & after.hour.between(1, 4)).to_numpy()
+    night = ((after.day_of_week == 6) & after.hour.between(1, 4)).to_numpy()
     spring = (after.month == 3) & (after.day.between(8, 14) | (after.day >= 25))
     autumn = (after.month == 10) & (after.day >= 25) | (after.month == 11) & (after.day <= 7)
     return night & (spring.to_numpy() & (steps == 2) | autumn.to_numpy() & (steps == 0))

@@ -54,7 +54,7 @@ def unstamped(source: Path, content: Any, kind: str, version: int) -> dict[str, 
     expected = stamp(kind, version)
     if not isinstance(content, dict) or content.get("format") != expected["format"]:
         raise InputError(f"{source}: not a {kind} file: its 'format' must be {expected['format']!r}")
-    if str(content.get("version")) != str(version):
+    if str(content.get("version")).removesuffix(".0") != str(version):
         raise InputError(f"{source}: has version {content.get('version')!r}, and this release reads version {version}")
     return {key: value for key, value in content.items() if key not in expected}
 

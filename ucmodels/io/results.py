@@ -1,4 +1,4 @@
-"""A result as a folder: result.json holds all of it, and two CSV files repeat the schedule and costs for spreadsheets."""
+"""A result as a folder: result.json holds all of it, and two CSV files repeat the schedule and its costs."""
 
 from dataclasses import fields
 from os import PathLike

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ class Table:
     rows: list[Row]
     comma_decimals_possible: bool = False
     point_decimals_certain: bool = False
+    text_columns: tuple[int, ...] = ()  # a name such as "1,5" says nothing about decimals
 
     def fault(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.source}, row {row.number}: {cause}")
@@ -43,7 +45,7 @@ class Table:
         if self.point_decimals_certain:
             return "."
         for row in self.rows:
-            for cell in row.cells:
+            for cell in (cell for column, cell in enumerate(row.cells) if column not in self.text_columns):
                 found = re.fullmatch(r"[-+]?[\d.,]*([.,])\d+", _SPACED.sub("", cell))
                 if found and found[0].count(found[1]) == 1 and not _THOUSANDS[found[1]].fullmatch(found[0]):
                     return found[1]
@@ -74,7 +76,7 @@ def key(heading: str) -> str:
 
 
 def _rows(numbered: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
-    rows = [Row(number, [cell.strip() for cell in cells]) for number, cells in numbered]
+    rows = [Row(number, [unicodedata.normalize("NFC", cell.strip()) for cell in cells]) for number, cells in numbered]
     used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
     return [Row(row.number, [row.cells[c] if c < len(row.cells) else "" for c in used]) for row in rows]
 

@@ -13,7 +13,7 @@ from ucmodels.solvers.problem import Problem, Settings, Solution
 from ucmodels.solvers.watch import watch
 
 _SOLVED = (Ended.kOptimal, Ended.kObjectiveTarget)
-_STOPPED = (Ended.kTimeLimit, Ended.kInterrupt, Ended.kHighsInterrupt)
+_STOPPED = (Ended.kTimeLimit, Ended.kInterrupt)
 _INFEASIBLE = (Ended.kInfeasible, Ended.kUnboundedOrInfeasible)
 
 
@@ -38,8 +38,8 @@ def load(problem: Problem, settings: Settings) -> highspy.Highs:
         columns,
         rows,
         problem.matrix.nnz,
-        highspy.MatrixFormat.kRowwise,
-        highspy.ObjSense.kMinimize,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
         0.0,
         problem.cost,
         problem.lower,

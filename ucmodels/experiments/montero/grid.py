@@ -23,11 +23,21 @@ def case_names(months: Months) -> list[str]:
     return [f"iberia-2020-{number:02}" for number in dict.fromkeys(numbers)]
 
 
+def month_number(case: str) -> int:
+    return int(case[-2:])
+
+
 def month_of(case: str) -> str:
-    return MONTHS[int(case[-2:]) - 1]
+    return MONTHS[month_number(case) - 1]
 
 
 def monthly(store: Store, runs: Sequence[Run], label: str) -> pd.DataFrame:
     """The runs' outcomes, with the month's name and the formulation's short name."""
     table = tidy(store.outcomes(runs, label))
     return table.assign(month=table.case.map(month_of), formulation=table.formulation.str.removeprefix("montero."))
+
+
+def by_month(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column as months × formulations, both in the order that they were run."""
+    wide = table.pivot(index="month", columns="formulation", values=column)
+    return wide.loc[table.month.unique(), table.formulation.unique()].rename_axis(columns=None)

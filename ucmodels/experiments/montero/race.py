@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from ucmodels.experiments.montero.grid import EVERY_MONTH, PAIR, Months, case_names, monthly
+from ucmodels.errors import InputError
+from ucmodels.experiments.montero.grid import EVERY_MONTH, PAIR, Months, by_month, case_names, monthly
+from ucmodels.experiments.printed import findings, overall
 from ucmodels.experiments.records import Run
 from ucmodels.experiments.store import Store
 
@@ -55,11 +56,45 @@ def longest(races: pd.DataFrame) -> pd.DataFrame:
     return finished[finished.hours == finished.groupby("case").hours.transform("max")]
 
 
-def time_ratios(races: pd.DataFrame) -> pd.Series:
-    """Piecewise ÷ stairwise seconds, by month and horizon."""
-    seconds = races.pivot(index=["case", "month", "hours"], columns="formulation", values="seconds").droplevel("case")
-    return seconds.piecewise / seconds.stairwise
+def summary(races: pd.DataFrame) -> pd.DataFrame:
+    """Table IV's columns that HiGHS reports, for each month's longest finished horizon."""
+    rows = longest(races).assign(gap=lambda table: 100 * table.gap)
+    labels = {"seconds": "time", "nodes": "nodes", "iterations": "simplex iterations", "gap": "final gap (%)"}
+    wide = pd.concat({label: by_month(rows, column) for column, label in labels.items()}, axis=1).swaplevel(axis=1)
+    wide.insert(0, ("", "hours"), by_month(rows, "hours").piecewise)
+    return wide[["", "piecewise", "stairwise"]]
 
 
-def geometric_mean(ratios: pd.Series) -> float:
-    return float(np.exp(np.log(ratios.astype(float)).mean()))
+def first_unfinished(races: pd.DataFrame) -> pd.DataFrame:
+    """For each month, the horizon that ended its climb, and how each formulation stood there."""
+    rows = races[~races.both_finished]
+    standing = [
+        f"done in {row.seconds:.0f} s"
+        if row.status == "optimal"
+        else "no schedule"
+        if pd.isna(row.gap)
+        else f"gap {row.gap:.1%}"
+        for row in rows.itertuples()
+    ]
+    if rows.empty:
+        return pd.DataFrame(columns=["hours", "piecewise", "stairwise"])
+    return (
+        by_month(rows, "hours").piecewise.to_frame("hours").join(by_month(rows.assign(standing=standing), "standing"))
+    )
+
+
+def race_findings(races: pd.DataFrame) -> pd.DataFrame:
+    """Table II's ratios on the longest finished horizons, and the claims drawn from Tables II and IV."""
+    rows = longest(races)
+    if rows.empty:
+        raise InputError("no month finished under both formulations. Shorten hours, or raise time_limit.")
+    seconds = by_month(rows, "seconds")
+    ratio, pace = seconds.piecewise / seconds.stairwise, by_month(rows, "iterations") / seconds
+    found = [findings("Table II", ratio.to_frame("time piecewise/stairwise"))]
+    if races.month.nunique() == 12:
+        found += [
+            overall("Table II", {"months in which piecewise is faster": (ratio < 1).sum()}),
+            overall("Section III-D", {"mean time piecewise/stairwise": ratio.mean()}),
+            overall("Table IV", {"months in which piecewise iterates faster": (pace.piecewise > pace.stairwise).sum()}),
+        ]
+    return pd.concat(found)

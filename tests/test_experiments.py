@@ -1,0 +1,121 @@
+import json
+import math
+from types import SimpleNamespace
+
+import pytest
+
+import ucmodels as uc
+from ucmodels.experiments import fingerprint, records, store
+from ucmodels.experiments.printed import printed, verdict
+from ucmodels.experiments.records import Run
+from ucmodels.experiments.scorecard import PAPERS
+from ucmodels.experiments.store import Store
+from ucmodels.formulations import names, parts
+from ucmodels.io import iberia
+
+RUN = Run(case="iberia-2020-11", formulation="montero.piecewise", hours=48)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    own = Store(folders=(tmp_path,), into=tmp_path)
+    return own, own.outcomes([RUN], "")[0], tmp_path / RUN.file_name
+
+
+def test_a_record_comes_back_checked(saved):
+    own, computed, _ = saved
+    stored = own.outcomes([RUN], "")[0]
+    assert (computed.source, stored.source) == ("computed", "stored")
+    assert stored.result.commitment.equals(computed.result.commitment)
+    assert stored.result.check.cost == pytest.approx(computed.result.check.cost)
+
+
+def test_changed_data_makes_a_record_stale(saved, monkeypatch):
+    monkeypatch.setattr(iberia, "RESERVE_FRACTION", 0.04)
+    with pytest.raises(uc.InputError, match="stale, the case's data changed"):
+        saved[0].outcomes([RUN], "")
+
+
+def test_a_changed_equation_makes_a_record_stale(saved, monkeypatch):
+    dearer = names.NAMED[RUN.formulation].replace(production=lambda m, x, d: 1.001 * parts.production_cost(m, x, d))
+    monkeypatch.setitem(names.NAMED, RUN.formulation, dearer)
+    monkeypatch.setattr(fingerprint, "_probe", fingerprint._probe.__wrapped__)
+    with pytest.raises(uc.InputError, match="stale, the formulation changed"):
+        saved[0].outcomes([RUN], "")
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        ({"objective": 1.0}, "at the recorded cost"),
+        ({"bound": 1e9}, "bound is above"),
+        ({"commitment": dict.fromkeys("ABCDEFG", "on 1, off 47")}, "can't serve the case"),
+        ({"commitment": {"A": "perhaps"}}, "damaged"),
+    ],
+)
+def test_an_edited_record_is_refused(saved, edit, cause):
+    own, _, path = saved
+    path.write_text(json.dumps({**json.loads(path.read_text()), **edit}))
+    with pytest.raises(uc.InputError, match=cause):
+        own.outcomes([RUN], "")
+
+
+def test_an_interrupted_grid_resumes(tmp_path, monkeypatch):
+    runs, own = [RUN, RUN.replace(hours=30)], Store(folders=(tmp_path,), into=tmp_path)
+
+    def first_only(run):
+        if run != RUN:
+            raise KeyboardInterrupt
+        return records.compute(run)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(store, "compute", first_only)
+        own.outcomes(runs, "")
+    assert [outcome.source for outcome in own.outcomes(runs, "")] == ["stored", "computed"]
+
+
+def test_fresh_ignores_stored_records(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sources = [Store.lasting(fresh).outcomes([RUN], "")[0].source for fresh in (False, False, True)]
+    assert sources == ["computed", "stored", "computed"]
+
+
+def test_no_published_timing_is_gurobis():
+    assert {records.read(path).solver for path in store.PUBLISHED.glob("*.json")} == {"highs"}
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ({"ours": 18.54}, "exact"),
+        ({"ours": 18.56}, "close"),
+        ({"ours": 18.8}, "differs"),
+        ({"ours": math.nan}, "differs"),
+        ({"ours": 3, "inputs": "rebuilt"}, "rebuilt"),
+        ({"ours": 3, "inputs": "rebuilt", "claim": "> 6"}, "differs"),
+        ({"ours": 7, "inputs": "rebuilt", "claim": "> 6"}, "rebuilt"),
+        ({"ours": 3, "inputs": "rebuilt", "highest": 18.4}, "differs"),
+    ],
+)
+def test_the_verdict_rule(row, expected):
+    usual = {
+        "printed": "18.5",
+        "inputs": "paper",
+        "tolerance": "0.01",
+        "claim": "",
+        "lowest": math.nan,
+        "highest": math.nan,
+    }
+    assert verdict(SimpleNamespace(**{**usual, **row})) == expected
+
+
+def test_the_scorecard_judges_every_printed_row_from_the_published_records(command, monkeypatch):
+    monkeypatch.setattr(store, "save", lambda record, _: pytest.fail(f"{record.run.file_name} is not published"))
+    code, rows, _ = command("scorecard", "--json")
+    assert (code, len(rows)) == (0, sum(len(printed(paper)) for paper in PAPERS))
+    assert all(row["ours"] is not None for row in rows)
+    assert all(row["note"] for row in rows if row["verdict"] == "differs")
+    table_1 = {
+        row["quantity"]: row["verdict"] for row in rows if (row["paper"], row["source"]) == ("montero-2023", "Table I")
+    }
+    assert [name for name, found in table_1.items() if found == "differs"] == ["unit C, warm slope"]

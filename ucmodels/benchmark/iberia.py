@@ -1,0 +1,63 @@
+"""The small-fleet decomposition, and Montero's two formulations."""
+
+from importlib.util import find_spec
+from statistics import mean
+
+from ucmodels.benchmark.measure import build, markdown, measure, solve
+from ucmodels.experiments.montero.grid import EVERY_MONTH, PAIR, case_names
+from ucmodels.progress import progress
+
+
+def months() -> str:
+    solve("iberia-2020-01", "--hours", 24)  # compiles the kernels, if need be
+    figures = {}
+    for name in progress(case_names(EVERY_MONTH), "Months"):
+        runs = [solve(name, "--gap", gap, repeats=3) for gap in (0.01, 0.005)]
+        figures[name] = [figure for run in runs for figure in (run.seconds, run.answer["seconds"], run.answer["gap"])]
+    columns = list(zip(*figures.values(), strict=True))
+    figures |= {"**mean**": [mean(column) for column in columns], "**worst**": [max(column) for column in columns]}
+    heading = [
+        "case",
+        *(f"{asked}: {what}" for asked in ("1%", "0.5%") for what in ("process (s)", "solve (s)", "gap proved")),
+    ]
+    return markdown(heading, [[name, *map(format, row, (".2f", ".2f", ".3%") * 2)] for name, row in figures.items()])
+
+
+def horizons() -> str:
+    runs = {hours: solve("iberia-2020", "--hours", hours, "--gap", 0.005) for hours in (1098, 2196, 4392, 8784)}
+    rows: list[list[object]] = [
+        [
+            f"{hours:,}",
+            f"{run.seconds:.1f}",
+            f"{run.answer['seconds']:.1f}",
+            f"{run.megabytes:.0f}",
+            f"{run.answer['gap']:.3%}",
+        ]
+        for hours, run in runs.items()
+    ]
+    return markdown(["hours", "process (s)", "solve (s)", "peak memory (MB)", "gap proved"], rows)
+
+
+def builds() -> str:
+    runs = {name: build("iberia-2020-01", name) for name in ("exact", *PAIR)}
+    rows: list[list[object]] = [
+        [name, f"{run.answer['nonzeros']:,}", f"{run.answer['seconds']:.2f}", f"{run.seconds:.2f}"]
+        for name, run in runs.items()
+    ]
+    return markdown(["formulation", "non-zeros", "build (s)", "process (s)"], rows)
+
+
+def against_pypsa() -> str:
+    if not find_spec("pypsa"):
+        return "Not measured: PyPSA is not installed.\n"
+    rows: list[list[object]] = []
+    for name in progress(case_names([4, 7, 11]), "Against PyPSA"):
+        ours, peer = solve(name, repeats=3), measure("-m", "ucmodels.benchmark.pypsa_peer", name)
+        stopped = "" if peer.answer["status"] == "optimal" else "over "
+        rows.append(
+            [name, f"{ours.seconds:.2f}", f"{stopped}{peer.seconds:.1f}", f"{stopped}{peer.seconds / ours.seconds:.0f}"]
+        )
+    return markdown(["case", "ucmodels (s)", f"PyPSA {peer.answer['version']} (s)", "times faster"], rows)
+
+
+TABLES = {"iberia-months": months, "iberia-horizons": horizons, "iberia-builds": builds, "iberia-pypsa": against_pypsa}

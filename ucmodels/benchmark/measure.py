@@ -1,0 +1,49 @@
+"""Times a child process from launch to exit, imports included, and takes its peak memory."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from typing import Any, NamedTuple
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    answer: dict[str, Any]
+
+
+def measure(*arguments: object, repeats: int = 1) -> Measured:
+    """The median run of `python *arguments`, whose last line of output must be JSON."""
+    runs = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as child:
+            assert child.stdout
+            output = child.stdout.read()
+            _, _, usage = os.wait4(child.pid, 0)
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        runs.append(Measured(time.perf_counter() - began, megabytes, json.loads(output.splitlines()[-1])))
+    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def solve(case: str, *options: object, repeats: int = 1) -> Measured:
+    return measure("-m", "ucmodels", "solve", case, "--json", *options, repeats=repeats)
+
+
+def build(case: str, formulation: str, hours: int | None = None) -> Measured:
+    """`answer["seconds"]` runs from the case to the solver's matrices, with linopy already imported."""
+    script = (
+        "import json, time, linopy, ucmodels\n"
+        f"case = ucmodels.load({case!r}, hours={hours})\n"
+        "began = time.perf_counter()\n"
+        f"size = ucmodels.build(case, {formulation!r}).size\n"
+        "print(json.dumps({'seconds': time.perf_counter() - began, **size.to_dict()}))"
+    )
+    return measure("-c", script, repeats=3)
+
+
+def markdown(heading: list[str], rows: list[list[object]]) -> str:
+    lines: list[list[Any]] = [heading, ["---", *["--:"] * (len(heading) - 1)], *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

@@ -1,0 +1,63 @@
+"""The house style: Okabe and Ito's colours, which readers with colour blindness can tell apart."""
+
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from typing import ParamSpec
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+    "#999999",
+)
+CURVE_COLOURS = {"exact": "black", "piecewise": BLUE, "stairwise": ORANGE}
+WIDTH = 8
+
+_STYLE = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "grid.color": "#E8E8E8",
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "text.parse_math": False,  # a unit's name may hold a dollar sign
+}
+
+Arguments = ParamSpec("Arguments")
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, without pyplot's global state."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+            self.savefig(image, format="png", dpi=110, metadata={"Software": None})
+        return image.getvalue()
+
+
+def picture(height: float) -> Picture:
+    return Picture(figsize=(WIDTH, height))
+
+
+def styled(draw: Callable[Arguments, Picture]) -> Callable[Arguments, Picture]:
+    @wraps(draw)
+    def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Picture:
+        with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+            return draw(*args, **kwargs)
+
+    return in_style
