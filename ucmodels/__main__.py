@@ -1,6 +1,4 @@
-import sys
-
-from ucmodels.cli import main
+from ucmodels.cli import entry
 
 if __name__ == "__main__":
-    sys.exit(main())
+    entry()

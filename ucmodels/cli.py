@@ -17,6 +17,7 @@ from ucmodels.experiments.profiles import PROFILES
 from ucmodels.io.files import make_folder
 from ucmodels.io.results import save_result
 from ucmodels.methods import METHODS, SOLVERS
+from ucmodels.solvers.watch import still_stopping
 
 _SOLVE_OPTIONS = ("method", "solver", "gap", "time_limit", "threads", "hours", "demand")
 
@@ -183,3 +184,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def entry() -> NoReturn:
+    code = main()
+    if still_stopping():  # an ordinary exit would wait for the solver
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -110,7 +110,7 @@ def solve(problem: Problem, settings: Settings) -> Solution:
             gap = relative_gap(model.cbGet(GRB.Callback.MIP_OBJBST), model.cbGet(GRB.Callback.MIP_OBJBND))
 
     with load(problem, settings) as model:
-        watch("Gurobi", lambda: model.optimize(listen), model.terminate, lambda: gap, settings.clock)
+        watch("Gurobi", lambda: model.optimize(listen), model.terminate, lambda: gap, settings.clock, patience=math.inf)
         settings.clock.interrupted |= model.Status == GRB.INTERRUPTED  # gurobipy may hear Ctrl-C first
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
             return Solution("infeasible")

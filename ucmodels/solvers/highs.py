@@ -1,6 +1,7 @@
 """HiGHS, through highspy."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from highspy import HighsModelStatus as Ended
 
 from ucmodels.errors import InputError
-from ucmodels.solvers.problem import Problem, Settings, Solution
+from ucmodels.solvers.problem import Problem, Settings, Solution, relative_gap
 from ucmodels.solvers.watch import watch
 
 _SOLVED = (Ended.kOptimal, Ended.kObjectiveTarget)
@@ -64,14 +65,19 @@ def load(problem: Problem, settings: Settings) -> highspy.Highs:
 def solve(problem: Problem, settings: Settings) -> Solution:
     highs = load(problem, settings)
     is_mip = bool(problem.integer.any())
-    gap, cancelled = math.inf, False
+    so_far, cancelled = Solution("time_limit"), False
 
     def listen(event: Any) -> None:
-        nonlocal gap
+        nonlocal so_far
         if is_mip:
-            gap = event.data_out.mip_gap
+            so_far = replace(so_far, bound=event.data_out.mip_dual_bound)
         if cancelled:
             event.interrupt()
+
+    def keep(event: Any) -> None:
+        nonlocal so_far
+        found = event.data_out
+        so_far = replace(so_far, values=np.array(found.mip_solution), objective=found.objective_function_value)
 
     def cancel() -> None:
         nonlocal cancelled
@@ -87,7 +93,9 @@ def solve(problem: Problem, settings: Settings) -> Solution:
 
     for hook in [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
         hook.subscribe(listen)
-    watch("HiGHS", run, cancel, lambda: gap, settings.clock)
+    highs.cbMipImprovingSolution.subscribe(keep)
+    if not watch("HiGHS", run, cancel, lambda: relative_gap(so_far.objective, so_far.bound), settings.clock):
+        return so_far
 
     ended, info = highs.getModelStatus(), highs.getInfo()
     if ended in _INFEASIBLE:
