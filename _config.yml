@@ -23,6 +23,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   config:
     bibtex_reference_style: author_year
+    numfig: false  # captions carry the papers' own figure numbers
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code

@@ -9,15 +9,15 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW = COLOURS = (
     "#0072B2",
     "#E69F00",
     "#009E73",
     "#D55E00",
     "#CC79A7",
     "#56B4E9",
-    "#F0E442",
     "#999999",
+    "#F0E442",
 )
 CURVE_COLOURS = {"exact": "black", "piecewise": BLUE, "stairwise": ORANGE}
 WIDTH = 8
