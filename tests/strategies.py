@@ -47,7 +47,7 @@ def random_unit(rng, name, kinds):
         startup=random_curve(rng, kinds),
         initially_on=on,
         initial_hours=rng.choice([1, 2, 4, 20]),
-        initial_power=within_limits() * on,
+        initial_power=within_limits() * on if rng.random() < 0.8 else None,
     )
 
 
@@ -57,7 +57,7 @@ def random_case(seed, units=2, hours=5, kinds=("exponential", "steps", "piecewis
     fleet = [random_unit(rng, f"g{n}", kinds) for n in range(units)]
     capacity = sum(unit.p_max for unit in fleet)
     exact = rng.random() < 0.3
-    demand, level = [], sum(unit.initial_power for unit in fleet) / capacity
+    demand, level = [], sum(unit.initial_power or 0 for unit in fleet) / capacity
     for _ in range(hours):
         level = np.clip(level + (rng.uniform(-0.12, 0.12) if exact else rng.uniform(-0.4, 0.25)), 0.2 * exact, 0.8)
         demand.append(round(level * capacity))
@@ -77,7 +77,7 @@ def commitment_cost(unit, pattern):
             cost += float(unit.startup(run)) if history[t] else unit.shutdown_cost
             run = 0
         run += 1
-    return None if not pattern[0] and unit.initial_power > unit.shutdown_limit else cost
+    return None if not pattern[0] and (unit.initial_power or 0) > unit.shutdown_limit else cost
 
 
 def energy_cost(case, patterns):
@@ -99,9 +99,11 @@ def energy_cost(case, patterns):
             top = min(top, np.inf if on[t] else unit.startup_limit, np.inf if on[t + 2] else unit.shutdown_limit)
             at_most(top, (1, 0, g, t), (1, 1, g, t))
             at_most(-unit.p_min * on[t + 1], (-1, 0, g, t))
-            jump = unit.p_min * (int(on[t + 1]) - int(on[t])) + (unit.initial_power if t == 0 else 0)
-            at_most(unit.ramp_up + jump, (1, 0, g, t), (1, 1, g, t), (-(t > 0), 0, g, t - 1))
-            at_most(unit.ramp_down - jump, (-1, 0, g, t), (t > 0, 0, g, t - 1))
+            jump = unit.p_min * (int(on[t + 1]) - int(on[t]))
+            unknown = (unit.p_max * on[0], unit.p_min * on[0])
+            high, low = (0, 0) if t else unknown if unit.initial_power is None else (unit.initial_power,) * 2
+            at_most(unit.ramp_up + jump + high, (1, 0, g, t), (1, 1, g, t), (-(t > 0), 0, g, t - 1))
+            at_most(unit.ramp_down - jump - low, (-1, 0, g, t), (t > 0, 0, g, t - 1))
     for t, demand in enumerate(case.demand):
         at_most(-demand, *[(-1, 0, g, t) for g in range(n)])
         at_most(-demand * case.reserve_fraction, *[(-1, 1, g, t) for g in range(n)])

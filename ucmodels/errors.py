@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A name, file, value or request that can't be used. The message says where and why."""
 
 
+class TooLargeError(InputError):
+    """A model that would not fit in memory."""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that isn't in `known`, listing the near ones, or all where none is near."""
     names = list(known)

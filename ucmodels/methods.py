@@ -14,11 +14,13 @@ from ucmodels.clock import Clock
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.evaluate.capacity import shortfall
 from ucmodels.evaluate.checker import check, read_commitment
-from ucmodels.formulations.formulation import Formulation, is_plain, restated
-from ucmodels.formulations.model import Model, columns, read_schedule, to_problem
-from ucmodels.formulations.names import refusal, require_expressible
+from ucmodels.formulations import names
+from ucmodels.formulations.formulation import Formulation, restated
+from ucmodels.formulations.model import Model, read_schedule, to_problem
+from ucmodels.formulations.names import is_plain, refusal, require_expressible
 from ucmodels.notes import log
 from ucmodels.result import Incumbent, Result, finite, hourly
+from ucmodels.search import Search
 from ucmodels.solvers.dispatch import dispatch
 from ucmodels.solvers.problem import Settings, Solution, Status
 
@@ -35,7 +37,8 @@ class Request:
     time_limit: float | None
     threads: int | None
     relax: bool
-    warm_start: pd.DataFrame | None
+    warm_start: pd.DataFrame | None = None
+    interior: bool = False
 
     def __post_init__(self) -> None:
         for kind, name, known in (("method", self.method, METHODS), ("solver", self.solver, SOLVERS)):
@@ -66,7 +69,9 @@ class _Solve:
         problem = to_problem(model).relaxed()
         self.solver = solvers.choose(self.request.solver, problem)
         self.solution = found = solvers.solve(
-            self.solver, problem, Settings(clock=self.clock, threads=self.request.threads)
+            self.solver,
+            problem,
+            Settings(clock=self.clock, threads=self.request.threads, interior=self.request.interior),
         )
         if found.values is None:
             reason = shortfall(self.case) or "not even the relaxation has a solution"
@@ -92,13 +97,10 @@ class _Solve:
             else:
                 best.offer(start, power)
         if decompose:
-            from ucmodels.decomposition import small_fleet  # numba is slow to import
-
             self.methods.append("decomposition")
-            small_fleet.solve(best, request.gap, self.clock, request.threads, self.solver)
-        unfinished = best.gap > request.gap and best.why_infeasible is None and not self.clock.expired
-        if not decompose or (unfinished and not refusal(self.case, self.formulation)):
-            self._branch_and_bound(best, start if best.schedule is None else best.schedule.commitment.to_numpy())
+            self._decompose(best)
+        if not decompose or (self._unfinished(best) and not refusal(self.case, self.formulation)):
+            self._search(best, start, decompose)
         return self._report(best)
 
     def _decomposes(self) -> bool:
@@ -112,36 +114,35 @@ class _Solve:
             return not obstacle and self.request.solver != "gurobi"
         return self.request.method == "decomposition"
 
-    def _branch_and_bound(self, best: Incumbent, start: np.ndarray | None) -> None:
+    def _unfinished(self, best: Incumbent) -> bool:
+        return best.gap > self.request.gap and best.why_infeasible is None and not self.clock.expired
+
+    def _decompose(self, best: Incumbent) -> None:
+        """Prices know no lines, so a case with a network goes straight to the LP."""
+        if self.case.network is None:
+            from ucmodels.decomposition import large_fleet, small_fleet  # numba is slow to import
+
+            fleet = small_fleet if len(self.case.units) <= decomposition.SMALL_FLEET else large_fleet
+            fleet.solve(best, self.request.gap, self.clock, self.request.threads, self.solver)
+
+    def _search(self, best: Incumbent, start: np.ndarray | None, decomposed: bool) -> None:
         request = self.request
-        if self.methods and best.schedule is not None:
+        # After the decomposition only the integer problem matters, and our own formulation states it best.
+        case = self.case
+        formulation = names.formulation() if decomposed and best.case == case else self.formulation
+        settings = Settings(request.gap, self.clock, request.threads)
+        search = Search(Model(case, formulation), best, request.solver, settings, lazy=decomposed)
+        self.solver = search.solver
+        if decomposed and (case.network or len(case.units) > decomposition.SMALL_FLEET):
+            search.near_relaxation()
+            if not self._unfinished(best):
+                return
+        if decomposed and best.schedule is not None:
             log.info(
                 "The decomposition proved %.3f%%. Branch and bound goes on; Ctrl-C keeps the best.", 100 * best.gap
             )
         self.methods.append("mip")
-        model = Model(self.case, self.formulation)
-        problem = to_problem(model)
-        self.solver = solvers.choose(request.solver, problem)
-        known = (
-            {} if start is None else dict(zip(columns(model, "on").ravel().tolist(), 1.0 * start.ravel(), strict=True))
-        )
-        # Any schedule this cheap meets the gap against the bound already proved.
-        target = best.bound / (1 - request.gap) if best.bound > 0 else None
-        settings = Settings(request.gap, self.clock, request.threads, known, target)
-        self.solution = found = solvers.solve(self.solver, problem, settings)
-        best.raise_bound(found.bound)
-        if found.values is not None:
-            on, power = read_schedule(model, found.values, whole=True)
-            if is_plain(self.formulation):
-                # An incumbent's dispatch needn't be the best for its commitment, and carries the solver's tolerances.
-                polished = dispatch(best.case, on > 0)
-                best.offer(on > 0, power if polished is None else polished)
-            else:
-                best.offer(on > 0, power, found.objective)
-        elif found.status == "infeasible" and best.schedule is None:
-            best.rule_out(
-                "no schedule meets demand and reserve within the units' ramps, minimum outputs and minimum times"
-            )
+        self.solution = search.whole(start)
 
     def _report(self, best: Incumbent) -> Result:
         if best.why_infeasible:

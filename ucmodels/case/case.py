@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ucmodels.case.frozen import MAX_HOURS, Amount, Floats, Frozen, Label
+from ucmodels.case.network import Network
 from ucmodels.case.unit import Unit
 from ucmodels.errors import InputError
 
@@ -26,6 +27,7 @@ class Case(Frozen):
     reserve_fraction: Annotated[float, Field(ge=0, le=1)] = 0
     balance: Literal["exact", "at_least"] = "exact"
     currency: Label = "$"
+    network: Network | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -36,6 +38,13 @@ class Case(Frozen):
         repeated = [name for name, count in Counter(self.unit_names).items() if count > 1]
         if repeated:
             raise ValueError(f"more than one unit is named {', '.join(map(repr, repeated))}")
+        if self.network:
+            if self.balance != "exact":
+                raise ValueError("a network needs an exact balance: a surplus would have nowhere to go")
+            buses = set(self.network.buses)
+            for unit in self.units:
+                if unit.bus not in buses:
+                    raise ValueError(f"unit {unit.name!r} is at bus {unit.bus!r}, which the network doesn't have")
         return self
 
     @property

@@ -14,6 +14,7 @@ class Unit(Frozen):
 
     Only `name`, `p_max` and `marginal_cost` are needed. A limit that is left out doesn't bind, and a unit is
     otherwise off and cold to begin with. Ramps apply to the output above `p_min`, which is 0 while off.
+    Without an `initial_power`, a running unit may be at any output before hour 1.
     """
 
     name: Label
@@ -32,7 +33,9 @@ class Unit(Frozen):
     step_tolerance: Annotated[float, Field(ge=0, lt=1)] | None = None
     initially_on: bool = False
     initial_hours: Annotated[Hours, Field(ge=1)] = 8760
-    initial_power: Amount = Field(default_factory=lambda known: known.get("p_min", 0) * known.get("initially_on", 0))
+    initial_power: Amount | None = None
+    bus: Label | None = None
+    fuel: Label | None = None
 
     @field_validator("startup", mode="before")
     @classmethod
@@ -46,9 +49,9 @@ class Unit(Frozen):
             for name in ("p_max", "startup_limit", "shutdown_limit")
             if getattr(self, name) < self.p_min
         ]
-        if self.initially_on and not self.p_min <= self.initial_power <= self.p_max:
+        if self.initially_on and self.initial_power is not None and not self.p_min <= self.initial_power <= self.p_max:
             faults.append(f"it is initially on, but initial_power ({self.initial_power:g}) is outside its limits")
-        if not self.initially_on and self.initial_power > 0:
+        if not self.initially_on and self.initial_power:
             faults.append(f"it is initially off, but initial_power is {self.initial_power:g}")
         if faults:
             raise ValueError(f"unit {self.name!r}: " + "; ".join(faults))
@@ -60,9 +63,24 @@ class Unit(Frozen):
         return self.p_max - self.p_min
 
     @property
-    def initial_above(self) -> float:
-        """The output above the minimum in the hour before the first."""
-        return self.initial_power - self.p_min if self.initially_on else 0.0
+    def first_above(self) -> float:
+        """The most output above the minimum in the first hour of a run."""
+        return min(self.startup_limit - self.p_min, self.ramp_up, self.span)
+
+    @property
+    def last_above(self) -> float:
+        """The same for the last hour."""
+        return min(self.shutdown_limit - self.p_min, self.ramp_down, self.span)
+
+    @property
+    def initial_low(self) -> float:
+        """The least that the output above the minimum can have been in the hour before the first."""
+        return self.initial_power - self.p_min if self.initially_on and self.initial_power is not None else 0.0
+
+    @property
+    def initial_high(self) -> float:
+        """The most that it can have been."""
+        return self.span if self.initially_on and self.initial_power is None else self.initial_low
 
     @property
     def initial_hours_off(self) -> int:

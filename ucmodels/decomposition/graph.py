@@ -60,15 +60,13 @@ class _UnitGraph:
 
     def __init__(self, unit: Unit, case: Case) -> None:
         self.unit = unit
-        self.first_cap = min(unit.startup_limit - unit.p_min, unit.ramp_up)
-        self.last_cap = min(unit.shutdown_limit - unit.p_min, unit.ramp_down)
-        self.rise = self._ramp_hours(self.first_cap, unit.ramp_up)
-        self.notice = max(1, self._ramp_hours(self.last_cap, unit.ramp_down))
+        self.rise = self._ramp_hours(unit.first_above, unit.ramp_up)
+        self.notice = max(1, self._ramp_hours(unit.last_above, unit.ramp_down))
         self.mature = max(min(unit.min_up, case.hours), self.rise + 1)
-        unwinding = self.unit.initial_above - np.arange(case.hours) * unit.ramp_down > self.last_cap
+        unwinding = self.unit.initial_low - np.arange(case.hours) * unit.ramp_down > unit.last_above
         self.opening_hours = min(case.hours, max(unit.hours_held, int(unwinding.sum()), RAMP_DEPTH))
         self.stops_at_once = (
-            unit.initially_on and not unit.hours_held and unit.initial_above <= _SLACK_MW + self.last_cap
+            unit.initially_on and not unit.hours_held and unit.initial_low <= _SLACK_MW + unit.last_above
         )
         lefts = range(self.notice + 1)
         self.entries = self._valid([_State(False, 1, left) for left in lefts])
@@ -91,7 +89,7 @@ class _UnitGraph:
         def can_stop(state: _State) -> bool:
             if not state.opening:
                 return state.age + state.left - 1 >= min(self.unit.min_up, self.mature)
-            lowest = self.unit.initial_above - state.age * self.unit.ramp_down
+            lowest = self.unit.initial_low - state.age * self.unit.ramp_down
             return state.age + state.left - 1 >= self.unit.hours_held and lowest <= self.limits(state)[1] + _SLACK_MW
 
         return [state for state in states if not state.left or can_stop(state)]
@@ -108,13 +106,13 @@ class _UnitGraph:
         """Above the minimum: the least output, the most output, and the most output plus reserve."""
         unit, floor, top = self.unit, 0.0, self.unit.span
         if state.opening and state.age <= RAMP_DEPTH:
-            floor = max(floor, unit.initial_above - state.age * unit.ramp_down)
-            top = min(top, unit.initial_above + state.age * unit.ramp_up)
+            floor = max(floor, unit.initial_low - state.age * unit.ramp_down)
+            top = min(top, unit.initial_high + state.age * unit.ramp_up)
         if not state.opening and state.age <= self.rise:
-            top = self.first_cap + (state.age - 1) * unit.ramp_up
+            top = unit.first_above + (state.age - 1) * unit.ramp_up
         if state.left == 1:
             top = min(top, unit.shutdown_limit - unit.p_min)
-        cap = min(top, self.last_cap + (state.left - 1) * unit.ramp_down) if state.left else top
+        cap = min(top, unit.last_above + (state.left - 1) * unit.ramp_down) if state.left else top
         return floor, cap, top
 
 

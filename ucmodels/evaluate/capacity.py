@@ -10,9 +10,9 @@ from ucmodels.evaluate.checker import TOLERANCE_MW
 def _most_output(unit: Unit, hours: int) -> Floats:
     elapsed = np.arange(1, hours + 1)
     if unit.initially_on:
-        return np.minimum(unit.p_max, unit.initial_power + elapsed * unit.ramp_up)
+        return np.minimum(unit.p_max, unit.p_min + unit.initial_high + elapsed * unit.ramp_up)
     running = elapsed - unit.hours_held
-    first = min(unit.startup_limit, unit.p_min + unit.ramp_up)
+    first = unit.p_min + unit.first_above
     return np.where(running >= 1, np.minimum(unit.p_max, first + (running - 1) * unit.ramp_up), 0)
 
 

@@ -7,8 +7,9 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from ucmodels.case import Case, Unit
+from ucmodels.case import Case, Network, Unit
 from ucmodels.errors import InputError
+from ucmodels.evaluate.flows import power_flow
 
 TOLERANCE_MW = 1e-4
 
@@ -21,11 +22,13 @@ class Check:
 
     `violations` has a row for each broken rule (unit, hour, rule, detail), `costs` a row for each unit and a
     column for each kind of cost, and `starts` a row for each start (unit, hour, hours_off, cost).
+    With a network, `flows` has the MW on each line by hour.
     """
 
     violations: pd.DataFrame
     costs: pd.DataFrame
     starts: pd.DataFrame
+    flows: pd.DataFrame | None
 
     @property
     def feasible(self) -> bool:
@@ -73,10 +76,15 @@ def check(case: Case, commitment: pd.DataFrame, power: pd.DataFrame) -> Check:
             }
         )
     violations += [("", *fault) for fault in _system_faults(case, output.sum(axis="columns").tolist(), spare.tolist())]
+    flows = None
+    if case.network:
+        flows, stranded = power_flow(case, output)
+        violations += [("", *fault) for fault in _network_faults(case.network, flows, stranded)]
     return Check(
         pd.DataFrame(sorted(violations, key=lambda row: row[1]), columns=["unit", "hour", "rule", "detail"]),
         pd.DataFrame(costs, index=pd.Index(case.unit_names, name="unit"), dtype=float),
         pd.DataFrame(starts, columns=["unit", "hour", "hours_off", "cost"]),
+        flows,
     )
 
 
@@ -118,7 +126,7 @@ def _time_faults(unit: Unit, switches: list[tuple[int, bool, int]]) -> Iterator[
 
 def _output_limits(unit: Unit, status: list[bool], megawatts: list[float]) -> Iterator[dict[str, float]]:
     """For each hour, the rules that cap output plus reserve, with their values in MW."""
-    was_on, before = unit.initially_on, unit.initial_power
+    was_on, before = unit.initially_on, unit.p_max if unit.initial_power is None else unit.initial_power
     for is_on, stays_on, now in zip(status, [*status[1:], True], megawatts, strict=True):
         limits = {"off": 0.0}
         if is_on:
@@ -134,7 +142,7 @@ def _output_limits(unit: Unit, status: list[bool], megawatts: list[float]) -> It
 def _power_faults(
     unit: Unit, status: list[bool], megawatts: list[float], limits: list[dict[str, float]]
 ) -> Iterator[_Fault]:
-    was_on, before = unit.initially_on, unit.initial_power
+    was_on, before = unit.initially_on, unit.initial_power or 0
     if not status[0] and before > unit.shutdown_limit + TOLERANCE_MW:
         yield 1, "shutdown_limit", f"stops from {before:g} MW, and shutdown_limit allows {unit.shutdown_limit:g}"
     for hour, (is_on, now, caps) in enumerate(zip(status, megawatts, limits, strict=True), 1):
@@ -157,3 +165,15 @@ def _system_faults(case: Case, produced: list[float], spare: list[float]) -> Ite
             yield hour, "balance", f"output is {output:g} MW, and demand is {demand:g}"
         if held < needed - TOLERANCE_MW:
             yield hour, "reserve", f"reserve is {held:g} MW, and {needed:g} is needed"
+
+
+def _network_faults(network: Network, flows: pd.DataFrame, stranded: pd.DataFrame) -> Iterator[_Fault]:
+    for row, column in np.argwhere(flows.abs() > network.limits + TOLERANCE_MW).tolist():
+        line = network.lines[column]
+        yield (
+            row + 1,
+            "line",
+            f"line {line.name} carries {abs(flows.iat[row, column]):g} MW, and may carry {line.limit:g}",
+        )
+    for hour, left in stranded[(stranded.max(axis=1) - stranded.min(axis=1)) > TOLERANCE_MW].iterrows():
+        yield hour, "island", f"the island of bus {left.abs().idxmax()} doesn't meet its own demand"

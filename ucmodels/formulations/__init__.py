@@ -4,5 +4,19 @@ from ucmodels.formulations.algebra import following, previous, trailing_sum
 from ucmodels.formulations.exact import Exact
 from ucmodels.formulations.formulation import Formulation, StartupPart
 from ucmodels.formulations.montero import Piecewise, Stairwise
+from ucmodels.formulations.step_costs import OneBin, OneBinStar, Temperature, ThreeBin
 
-__all__ = ["Exact", "Formulation", "Piecewise", "Stairwise", "StartupPart", "following", "previous", "trailing_sum"]
+__all__ = [
+    "Exact",
+    "Formulation",
+    "OneBin",
+    "OneBinStar",
+    "Piecewise",
+    "Stairwise",
+    "StartupPart",
+    "Temperature",
+    "ThreeBin",
+    "following",
+    "previous",
+    "trailing_sum",
+]

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from linopy import LinearExpression, Variable
     from xarray import DataArray
 
+    from ucmodels.formulations.symbols import Data
+
 
 def previous(x: Variable | LinearExpression, initial: DataArray | float) -> LinearExpression:
     """`x` an hour earlier, and `initial` in hour 1."""
@@ -30,8 +32,16 @@ def trailing_sum(x: Variable | LinearExpression, hours: DataArray | int) -> Line
     return window_sum(x, 0, hours - 1)
 
 
-def window_sum(x: Variable | LinearExpression, nearest: DataArray | int, farthest: DataArray | int) -> LinearExpression:
-    """The sum of `x` from `farthest` to `nearest` hours ago. `x` has the hours, one more dimension, and no constant."""
+def window_sum(
+    x: Variable | LinearExpression,
+    nearest: DataArray | int,
+    farthest: DataArray | int,
+    weights: np.ndarray | None = None,
+) -> LinearExpression:
+    """The sum of `x` from `farthest` to `nearest` hours ago. `x` has the hours, one more dimension, and no constant.
+
+    `weights[row, lag]` or `weights[row, hour, lag]` multiplies each term, with lags counted from `nearest`.
+    """
     from linopy import LinearExpression
     from xarray import Dataset
 
@@ -42,10 +52,20 @@ def window_sum(x: Variable | LinearExpression, nearest: DataArray | int, farthes
     source = np.arange(hours)[:, None] - lags
     inside = (lags <= last) & (source >= 0) & (source < hours)
 
-    def gathered(name: str, absent: int) -> tuple[Any, np.ndarray]:
+    def gathered(name: str, absent: int, factor: Any = 1) -> tuple[Any, np.ndarray]:
         terms = data[name].to_numpy()[np.arange(rows)[:, None, None], source.clip(0, hours - 1)]
-        return data[name].dims, np.where(inside[..., None], terms, absent).reshape(rows, hours, -1)
+        return data[name].dims, np.where(inside[..., None], factor * terms, absent).reshape(rows, hours, -1)
 
-    return LinearExpression(
-        Dataset({"vars": gathered("vars", -1), "coeffs": gathered("coeffs", 0)}, data.coords), x.model
-    )
+    factor = 1 if weights is None else weights.reshape(rows, -1, weights.shape[-1], 1)[:, :, : lags.shape[-1]]
+    terms = {"vars": gathered("vars", -1), "coeffs": gathered("coeffs", 0, factor)}
+    return LinearExpression(Dataset(terms, data.coords), x.model)
+
+
+def pairs(d: Data, wanted: np.ndarray, dimension: str, first_label: int) -> tuple[DataArray, DataArray]:
+    """The positions of the true cells of `wanted[unit, n]`, along one dimension with labels such as "A_3"."""
+    from xarray import DataArray
+
+    units, positions = np.nonzero(wanted)
+    names = d.case.unit_names
+    labels = {dimension: [f"{names[unit]}_{n + first_label}" for unit, n in zip(units, positions, strict=True)]}
+    return DataArray(units, labels), DataArray(positions, labels)

@@ -1,4 +1,4 @@
-"""Start-up costs with no approximation: temperatures for exponential curves, start types for the others."""
+"""Our default formulation. It has exact start-up costs, and as it is no paper's, it may be tightened."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ucmodels.case import ExponentialCurve, Unit
-from ucmodels.formulations.algebra import previous
+from ucmodels.formulations.algebra import previous, window_sum
 from ucmodels.formulations.formulation import StartupPart
 from ucmodels.formulations.start_types import as_steps, falling, start_types
 from ucmodels.formulations.symbols import Data, Variables
 
 if TYPE_CHECKING:
     from linopy import LinearExpression, Model
+    from xarray import DataArray
+
+_LONGEST_RAMP = 12  # hours followed after a start and before a stop
 
 
 def temperatures(m: Model, x: Variables, d: Data, curves: list[ExponentialCurve | None]) -> LinearExpression:
@@ -31,6 +34,35 @@ def temperatures(m: Model, x: Variables, d: Data, curves: list[ExponentialCurve 
     m.add_constraints(x.on <= temperature, name="hot_when_on", mask=cools)  # (22)
     m.add_constraints(temperature == unheated + heating, name="cooling", mask=cools)  # (23), (24)
     return variable * heating + fixed * x.start  # (25)
+
+
+def tight_ramps(m: Model, x: Variables, d: Data) -> None:
+    """The same ramps as the base model's, scaled by the commitment so that the LP bound is higher."""
+    was_on, first = previous(x.on, d.initially_on), d.first_above
+    rise, fall = d.ramp_up.clip(max=d.span), d.ramp_down.clip(max=d.span)
+    rising = x.above + x.reserve - previous(x.above, d.initial_high) <= rise * x.on - (rise - first) * x.start
+    m.add_constraints(rising, name="ramp_up", mask=rise < d.span)
+    dropping = previous(x.above, d.initial_low) - x.above <= fall * was_on - (fall - d.last_above) * x.stop
+    m.add_constraints(dropping, name="ramp_down", mask=fall < d.span)
+
+    # Within its minimum up time a unit has started at most once, and is still on that start's ramp. Likewise for stops.
+    lags = np.arange(int(min(d.min_up.max(), d.case.hours, _LONGEST_RAMP)))
+    reach = d.min_up.clip(max=len(lags)) - 1
+
+    def lost(edge: DataArray, ramp: DataArray) -> np.ndarray:
+        return np.maximum(0, (d.span - edge).to_numpy()[:, None] - ramp.to_numpy()[:, None] * lags)
+
+    after_start = window_sum(x.start, 0, reach, lost(first, rise))
+    m.add_constraints(
+        x.above + x.reserve <= d.span * x.on - after_start,
+        name="rise_from_start",
+        mask=(first + rise < d.span) & (reach > 0),
+    )
+    ahead = lost(d.last_above, fall) * (lags <= reach.to_numpy()[:, None])
+    before_stop = window_sum(x.stop, -len(lags), -1, ahead[:, ::-1])
+    m.add_constraints(
+        x.above <= d.span * x.on - before_stop, name="fall_to_stop", mask=(d.last_above + fall < d.span) & (reach > 0)
+    )
 
 
 @dataclass(frozen=True)

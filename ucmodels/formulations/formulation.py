@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from ucmodels.case import Case, StartupCurve, Unit
+from ucmodels.case.fitting import FIT_HOURS
+from ucmodels.errors import InputError
 from ucmodels.formulations import parts
 from ucmodels.formulations.symbols import Data, Part, Variables
 
@@ -14,20 +17,37 @@ if TYPE_CHECKING:
     from linopy import LinearExpression, Model
 
 
+class Footprint(NamedTuple):
+    variables: int = 0
+    rows: int = 0
+    nonzeros: int = 0
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not 0 <= tolerance < 1:
+        raise InputError(f"the step tolerance must be at least 0 and below 1, not {tolerance}")
+
+
 class StartupPart(ABC):
     """A way to charge for starts. A subclass needs only `__call__`."""
+
+    uses_switches: ClassVar[bool] = True  # whether it reads `x.start` or `x.stop`
 
     def starts(self, m: Model, d: Data) -> Any:
         """Add the start variables, and return what stands for a start in the other parts."""
         return m.add_variables(coords=d.grid, binary=True, name="start")
 
-    def charged(self, unit: Unit) -> StartupCurve:
-        """The curve by which this part in effect charges the unit."""
+    def charged(self, unit: Unit, hours: int = FIT_HOURS) -> StartupCurve:
+        """The curve by which this part in effect charges the unit, over a horizon of `hours`."""
         return unit.startup
 
     def obstacle(self, unit: Unit) -> str | None:
         """Why this part can't express the unit's curve, if it can't."""
         return None
+
+    def footprint(self, case: Case) -> Footprint:
+        """About what the part adds to the model, where that can outgrow the base many times over."""
+        return Footprint()
 
     @abstractmethod
     def __call__(self, m: Model, x: Variables, d: Data) -> LinearExpression:
@@ -41,12 +61,14 @@ class Formulation:
     name: str
     startup: StartupPart
     description: str = field(default="", compare=False)
+    variables: Callable[[Model, Data, StartupPart], Variables] = parts.variables
     logic: Part = parts.logic
     minimum_times: Part = parts.minimum_times
     limits: Part = parts.output_limits
     ramps: Part = parts.ramps
     production: Part = parts.production_cost
     system: Part = parts.system
+    network: Part = parts.network
     extra: tuple[Part, ...] = ()
 
     def replace(self, **changes: Any) -> Self:
@@ -55,19 +77,15 @@ class Formulation:
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        shared = (self.logic, self.minimum_times, self.limits, self.ramps, self.production, self.system)
+        shared = (self.logic, self.minimum_times, self.limits, self.ramps, self.production, self.system, self.network)
         return (*shared, self.startup, *self.extra)
 
     def __repr__(self) -> str:
         return f"Formulation {self.name}: " + ", ".join(getattr(part, "__name__", repr(part)) for part in self.parts)
 
 
-def is_plain(formulation: Formulation) -> bool:
-    """Whether its schedules and costs are exactly those of `restated(case)`, so that any method may solve it."""
-    bundled = type(formulation.startup).__module__.startswith("ucmodels.")
-    return bundled and formulation == Formulation(name=formulation.name, startup=formulation.startup)
-
-
 def restated(case: Case, formulation: Formulation) -> Case:
     """The case with each start-up curve as the formulation charges it."""
-    return case.replace(units=[unit.replace(startup=formulation.startup.charged(unit)) for unit in case.units])
+    return case.replace(
+        units=[unit.replace(startup=formulation.startup.charged(unit, case.hours)) for unit in case.units]
+    )

@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 
 from ucmodels.case import Case
-from ucmodels.case.frozen import Floats, Ints
+from ucmodels.case.frozen import Bools, Floats, Ints
 from ucmodels.formulations.formulation import Formulation
+from ucmodels.formulations.memory import require_memory
 from ucmodels.formulations.names import require_expressible
-from ucmodels.formulations.symbols import Data, Variables
+from ucmodels.formulations.symbols import Data
 from ucmodels.solvers import gurobi
 from ucmodels.solvers.problem import Problem
 
@@ -30,6 +31,7 @@ class Model:
 
     def __init__(self, case: Case, formulation: Formulation) -> None:
         require_expressible(case, formulation)
+        require_memory(case, formulation)
         import linopy
 
         self.case, self.formulation = case, formulation
@@ -37,7 +39,7 @@ class Model:
             options(semantics="v1")
             self.linopy = m = linopy.Model()
             d = Data(case)
-            x = _variables(m, d, formulation)
+            x = formulation.variables(m, d, formulation.startup)
             costs = [cost.sum() for part in formulation.parts if (cost := part(m, x, d)) is not None]
             m.add_objective(sum(costs[1:], costs[0]))  # (1)
 
@@ -62,17 +64,6 @@ class Model:
         table = pd.Series({name: int((family.labels != -1).sum()) for name, family in families.items()}, name="count")
         table = table.groupby(table.index.str.split(":").str[0], sort=False).sum()
         return f"<p>{escape(repr(self))}</p>{table[table > 0].to_frame().to_html()}"
-
-
-def _variables(m: linopy.Model, d: Data, formulation: Formulation) -> Variables:
-    on = m.add_variables(coords=d.grid, binary=True, name="on")
-    start = formulation.startup.starts(m, d)
-    # The shut-down limit also binds the hour before the horizon, whose output is given.
-    may_stop = (d.initial_power <= d.shutdown_limit) | (d.hour > 1)
-    stop = m.add_variables(lower=0, upper=may_stop.astype(int), coords=d.grid, binary=True, name="stop")
-    above = m.add_variables(lower=0, coords=d.grid, name="above")
-    reserve = m.add_variables(lower=0, coords=d.grid, name="reserve")
-    return Variables(on, start, stop, above, reserve, power=d.p_min * on + above)
 
 
 def to_problem(model: Model) -> Problem:
@@ -105,13 +96,25 @@ def columns(model: Model, variable: str) -> Ints:
     return model.linopy.variables.label_index.label_to_pos[labels]
 
 
+def rows_of(model: Model, families: tuple[str, ...]) -> Bools:
+    """Which of the problem's rows belong to these constraints."""
+    constraints = model.linopy.constraints
+    labels = [constraints[name].labels.to_numpy().ravel() for name in families if name in constraints]
+    return np.isin(constraints.label_index.clabels, np.concatenate([[], *labels]))
+
+
 def read_schedule(model: Model, values: Floats, whole: bool) -> tuple[Floats, Floats]:
     """Commitment and total power by hour and unit. `whole` rounds away the solver's tolerance on the commitment."""
-    on, above = values[columns(model, "on")], values[columns(model, "above")]
+    on, p_min = values[columns(model, "on")], np.array([unit.p_min for unit in model.case.units])
+    above = (
+        values[columns(model, "above")]
+        if "above" in model.linopy.variables
+        else values[columns(model, "power")] - on * p_min
+    )
     if whole:
         on = on.round()
         above = above * on
-    return on + 0.0, on * [unit.p_min for unit in model.case.units] + above
+    return on + 0.0, on * p_min + above
 
 
 def _plain(text: Any) -> str:

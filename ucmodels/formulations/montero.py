@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ucmodels.case import ExponentialCurve, StepCurve, Unit
-from ucmodels.case.fitting import fit_segments, fit_steps, mape, matching_tolerance
-from ucmodels.errors import InputError
+from ucmodels.case.fitting import FIT_HOURS, fit_segments, fit_steps, mape, matching_tolerance
 from ucmodels.formulations.algebra import previous
-from ucmodels.formulations.formulation import StartupPart
+from ucmodels.formulations.formulation import StartupPart, check_tolerance
 from ucmodels.formulations.start_types import as_steps, falling, start_types
 from ucmodels.formulations.symbols import Data, Variables
 
@@ -59,7 +58,7 @@ class Piecewise(StartupPart):
         coords = [d.grid[0], exists.indexes["segment"], d.grid[1]]
         return m.add_variables(coords=coords, binary=True, name="start", mask=exists).fillna(0).sum("segment")
 
-    def charged(self, unit: Unit) -> StepCurve:
+    def charged(self, unit: Unit, hours: int = FIT_HOURS) -> StepCurve:
         """(13) bars only the segments that are too hot, so a start pays the least of its own and the colder ones."""
         intercepts, slopes, longest = self._lines(unit)
         hours_off = np.arange(1, max(longest, default=0) + 2)[:, None]
@@ -94,13 +93,12 @@ class Stairwise(StartupPart):
     tolerance: float | None = None
 
     def __post_init__(self) -> None:
-        if self.tolerance is not None and not 0 <= self.tolerance < 1:
-            raise InputError(f"the step tolerance must be at least 0 and below 1, not {self.tolerance}")
+        check_tolerance(self.tolerance or 0)
 
     def __call__(self, m: Model, x: Variables, d: Data) -> LinearExpression:
         return start_types(m, x, d, [self.charged(unit) for unit in d.case.units])
 
-    def charged(self, unit: Unit) -> StepCurve:
+    def charged(self, unit: Unit, hours: int = FIT_HOURS) -> StepCurve:
         curve = unit.startup
         if not isinstance(curve, ExponentialCurve):
             return as_steps(curve)

@@ -1,15 +1,35 @@
 """The table of named formulations."""
 
+import re
+
 from ucmodels.case import Case
 from ucmodels.errors import InputError, unknown_name
-from ucmodels.formulations.exact import Exact
-from ucmodels.formulations.formulation import Formulation
+from ucmodels.formulations import silbernagl
+from ucmodels.formulations.exact import Exact, tight_ramps
+from ucmodels.formulations.formulation import Formulation, StartupPart
 from ucmodels.formulations.montero import Piecewise, Stairwise
+from ucmodels.formulations.step_costs import OneBin, OneBinStar, Temperature, ThreeBin
+
+
+def _silbernagl(name: str, startup: StartupPart, description: str) -> Formulation:
+    return Formulation(
+        name=f"silbernagl.{name}",
+        description=f"Silbernagl et al. (2016): {description}",
+        startup=startup,
+        variables=silbernagl.variables,
+        logic=silbernagl.logic,
+        minimum_times=silbernagl.minimum_times,
+        limits=silbernagl.output_limits,
+        ramps=silbernagl.ramps,
+    )
+
 
 NAMED = {
     formulation.name: formulation
     for formulation in (
-        Formulation(name="exact", startup=Exact(), description="The case's own start-up curves (the default)"),
+        Formulation(
+            name="exact", startup=Exact(), ramps=tight_ramps, description="The case's own start-up curves (the default)"
+        ),
         Formulation(
             name="montero.piecewise",
             startup=Piecewise(),
@@ -20,18 +40,38 @@ NAMED = {
             startup=Stairwise(),
             description="Montero et al. (2023): a binary for each step, after Morales-España et al. (2013)",
         ),
+        _silbernagl("1bin", OneBin(), "a cost variable above each step, with one binary an hour"),
+        _silbernagl("1bin-star", OneBinStar(), "1bin with smaller coefficients"),
+        _silbernagl("3bin", ThreeBin(), "start, stop and a binary for each step"),
+        _silbernagl("temperature", Temperature(), "the exact exponential curve, through the unit's temperature"),
     )
 }
 
 
 def formulation(name: str | Formulation | None = None) -> Formulation:
-    """The formulation of that name, for example to `replace` some of its parts. None gives "exact"."""
+    """The formulation of that name, for example to `replace` some of its parts. None gives "exact".
+
+    A formulation of steps takes a tolerance after an at sign: "silbernagl.3bin@0.05".
+    """
     if isinstance(name, Formulation):
         return name
-    key = "exact" if name is None else str(name)
+    key, at, tolerance = ("exact" if name is None else str(name)).partition("@")
     if key not in NAMED:
         raise unknown_name("formulation", key, NAMED)
-    return NAMED[key]
+    named = NAMED[key]
+    if not at:
+        return named
+    if not hasattr(named.startup, "tolerance") or not re.fullmatch(r"\d*\.?\d+", tolerance):
+        raise InputError(f"{name!r}: only a formulation of steps takes a tolerance, as in silbernagl.3bin@0.05")
+    return named.replace(name=name, startup=type(named.startup)(tolerance=float(tolerance)))  # type: ignore[call-arg]
+
+
+def is_plain(chosen: Formulation) -> bool:
+    """Whether its schedules and costs are exactly those of `restated(case)`, so that any method may solve it."""
+    bundled = type(chosen.startup).__module__.startswith("ucmodels.")
+    return bundled and any(
+        chosen == named.replace(name=chosen.name, startup=chosen.startup) for named in NAMED.values()
+    )
 
 
 def refusal(case: Case, chosen: Formulation) -> str | None:

@@ -4,11 +4,27 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
+from ucmodels.case.frozen import Floats
 from ucmodels.formulations.algebra import following, previous, trailing_sum
 from ucmodels.formulations.symbols import Data, Variables
 
 if TYPE_CHECKING:
     from linopy import LinearExpression, Model
+
+    from ucmodels.formulations.formulation import StartupPart
+
+
+def variables(m: Model, d: Data, startup: StartupPart) -> Variables:
+    on = m.add_variables(coords=d.grid, binary=True, name="on")
+    start = startup.starts(m, d)
+    # The shut-down limit also binds the hour before the horizon, where its output is given.
+    may_stop = (d.p_min + d.initial_low <= d.shutdown_limit + 1e-9) | (d.hour > 1)
+    stop = m.add_variables(lower=0, upper=may_stop.astype(int), coords=d.grid, binary=True, name="stop")
+    above = m.add_variables(lower=0, coords=d.grid, name="above")
+    reserve = m.add_variables(lower=0, coords=d.grid, name="reserve")
+    return Variables(on, start, stop, above, reserve, power=d.p_min * on + above)
 
 
 def logic(m: Model, x: Variables, d: Data) -> None:
@@ -37,18 +53,41 @@ def output_limits(m: Model, x: Variables, d: Data) -> None:
 
 def ramps(m: Model, x: Variables, d: Data) -> None:
     """Reserve counts against the upward ramp."""
-    before = previous(x.above, d.initial_above)
-    m.add_constraints(x.above + x.reserve - before <= d.ramp_up, name="ramp_up")  # (6), (40)
-    m.add_constraints(before - x.above <= d.ramp_down, name="ramp_down")  # (7), (41)
+    m.add_constraints(x.above + x.reserve - previous(x.above, d.initial_high) <= d.ramp_up, name="ramp_up")  # (6), (40)
+    m.add_constraints(previous(x.above, d.initial_low) - x.above <= d.ramp_down, name="ramp_down")  # (7), (41)
 
 
 def production_cost(m: Model, x: Variables, d: Data) -> LinearExpression:
     """No-load, energy and shut-down costs."""
-    return d.no_load_cost * x.on + d.marginal_cost * x.power + d.shutdown_cost * x.stop  # (2), (8)
+    running = d.no_load_cost * x.on + d.marginal_cost * x.power  # (2)
+    return running if x.stop is None else running + d.shutdown_cost * x.stop  # (8)
 
 
 def system(m: Model, x: Variables, d: Data) -> None:
     """Demand and spinning reserve."""
     sign = "=" if d.case.balance == "exact" else ">="
     m.add_constraints(x.power.sum("unit"), sign, d.demand, name="balance")  # (16)
-    m.add_constraints(x.reserve.sum("unit") >= d.reserve, name="spinning_reserve")  # (17)
+    if x.reserve is not None:
+        m.add_constraints(x.reserve.sum("unit") >= d.reserve, name="spinning_reserve")  # (17)
+
+
+def network(m: Model, x: Variables, d: Data) -> None:
+    """DC line limits through distribution factors: Silbernagl et al.'s (5). Each further island balances itself."""
+    from xarray import DataArray
+
+    if grid := d.case.network:
+        flows, islands = grid.factors([unit.bus for unit in d.case.units])
+
+        def mapped(factors: Floats, rows: pd.Index) -> LinearExpression:
+            by_unit, by_demand = DataArray(factors[:, :-1], [rows, d.grid[0]]), DataArray(factors[:, -1], [rows])
+            return (by_unit * x.power).sum("unit") + by_demand * d.demand
+
+        if grid.lines:
+            lines = pd.Index([line.name for line in grid.lines], name="line")
+            flow, limit = mapped(flows, lines), DataArray(grid.limits, [lines])
+            m.add_constraints(flow <= limit, name="line_forward")
+            m.add_constraints(flow >= -limit, name="line_backward")
+        if len(islands) > 1:
+            m.add_constraints(
+                mapped(islands[1:], pd.RangeIndex(2, len(islands) + 1, name="island")) == 0, name="island_balance"
+            )

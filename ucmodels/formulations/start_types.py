@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ucmodels.case import PiecewiseCurve, StartupCurve, StepCurve
-from ucmodels.formulations.algebra import window_sum
+from ucmodels.formulations.algebra import pairs, window_sum
 from ucmodels.formulations.symbols import Data, Variables
 
 if TYPE_CHECKING:
     from linopy import LinearExpression, Model
-    from xarray import DataArray
 
 
 def as_steps(curve: StepCurve | PiecewiseCurve) -> StepCurve:
@@ -27,32 +26,30 @@ def falling(curve: StartupCurve) -> str | None:
     return None
 
 
-def start_types(m: Model, x: Variables, d: Data, curves: list[StepCurve | None]) -> LinearExpression:
-    """A start takes one step of its curve, and a warm step needs a stop within that step's hours."""
+def start_types(
+    m: Model, x: Variables, d: Data, curves: list[StepCurve | None], reachable_only: bool = False
+) -> LinearExpression:
+    """A start takes one step of its curve, and a warm step needs a stop within that step's hours.
+
+    `reachable_only` leaves out the steps that begin after the longest that the unit can have been off.
+    """
     cost = d.ragged("step", [curve.costs if curve else () for curve in curves])
     begins = d.ragged("step", [(1, *curve.hours[1:]) if curve else () for curve in curves])
     ends = begins.shift(step=-1)  # absent for the coldest step, which is always open
     coords = [d.grid[0], cost.indexes["step"], d.grid[1]]
-    chosen = m.add_variables(coords=coords, binary=True, name="start_type", mask=cost.notnull()).fillna(0)
+    longest = d.hour + (d.initial_hours_off - 1).clip(min=-1 if reachable_only else 0)
+    exists = begins <= (longest.clip(min=1) if reachable_only else np.inf)
+    chosen = m.add_variables(coords=coords, binary=True, name="start_type", mask=exists).fillna(0)
     m.add_constraints(chosen.sum("step") == x.start, name="one_type", mask=cost.notnull().any("step"))  # (3)
 
     # Windows run from one hour to hundreds. Rows of like length go in together, so that little is padding.
     size = np.ceil(np.log2((ends - begins).to_numpy()) / 2)
     for batch in np.unique(size[~np.isnan(size)]):
-        unit, step = _pairs(d, size == batch)
+        unit, step = pairs(d, size == batch, "unit_step", first_label=1)
         first, end = (limit.isel(unit=unit, step=step).drop_vars(["unit", "step"]) for limit in (begins, ends))
         stops = window_sum(x.stop.isel(unit=unit), first, end - 1).drop_vars("unit")
         warm = m.variables["start_type"].isel(unit=unit, step=step).to_linexpr().drop_vars(["unit", "step"])
         # No row is needed until the unit can have been off for longer than the step allows.
-        needed = d.hour + (d.initial_hours_off - 1).clip(min=0).isel(unit=unit).drop_vars("unit") >= end
+        needed = longest.isel(unit=unit).drop_vars("unit") >= end
         m.add_constraints(warm <= stops, name=f"type_window:{batch:.0f}", mask=needed)  # (2), (15)
     return (cost.fillna(0) * chosen).sum("step")
-
-
-def _pairs(d: Data, wanted: np.ndarray) -> tuple[DataArray, DataArray]:
-    """The positions of the wanted units and steps, along one labelled dimension."""
-    from xarray import DataArray
-
-    units, steps = np.nonzero(wanted)
-    labels = {"unit_step": [f"{d.grid[0][unit]}_{step + 1}" for unit, step in zip(units, steps, strict=True)]}
-    return DataArray(units, labels), DataArray(steps, labels)

@@ -54,9 +54,9 @@ class Variables:
 
     on: Variable  # u
     start: Any  # v: a variable, or the sum of one over start-up segments
-    stop: Variable  # w
-    above: Variable  # p, output above the minimum
-    reserve: Variable  # r
+    stop: Any  # w; this and `start` are None where no part needs them
+    above: Any  # output above the minimum
+    reserve: Any  # r; None where the base model has none
     power: LinearExpression  # total output
 
 

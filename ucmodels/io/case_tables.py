@@ -1,10 +1,10 @@
-"""A case as four tables, the same in a folder of CSV files and in a workbook: case, units, startup and demand."""
+"""A case as tables, the same in a folder of CSV files and in a workbook."""
 
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ucmodels.case import Case, ExponentialCurve, PiecewiseCurve, Unit
+from ucmodels.case import Case, ExponentialCurve, Line, PiecewiseCurve, Unit
 from ucmodels.case.frozen import explained
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.io.demand import demand_from
@@ -12,13 +12,14 @@ from ucmodels.io.files import stamp, unstamped
 from ucmodels.io.tables import Row, Table, key
 
 VERSION = 1
-TABLES = ("case", "units", "startup", "demand")
-_SETTINGS = [name for name in Case.model_fields if name not in ("units", "demand")]
+TABLES = ("case", "units", "startup", "demand", "lines", "buses")
+_SETTINGS = [name for name in Case.model_fields if name not in ("units", "demand", "network")]
 _UNIT_COLUMNS = [name for name in Unit.model_fields if name != "startup"]
 _EXPONENTIAL = {"startup_hot": "hot", "startup_cold": "cold", "startup_time_constant": "time_constant"}
 _SEGMENT_COLUMNS = ["unit", "from_hours", "cost", "cost_per_hour"]
-_MAY_BE_EMPTY = {"step_tolerance", "cost_per_hour", *_EXPONENTIAL}
-_TEXT = {"name", "unit", "initially_on", "setting", "value"}
+_BUS_COLUMNS = ["bus", "load_share"]
+_MAY_BE_EMPTY = {"step_tolerance", "initial_power", "bus", "fuel", "cost_per_hour", *_EXPONENTIAL}
+_TEXT = {"name", "unit", "initially_on", "setting", "value", "bus", "fuel", "from_bus", "to_bus"}
 
 
 def to_tables(case: Case) -> dict[str, list[list[Any]]]:
@@ -39,11 +40,17 @@ def to_tables(case: Case) -> dict[str, list[list[Any]]]:
         "units": units,
         "startup": segments,
         "demand": [["hour", "demand"], *map(list, enumerate(case.demand, 1))],
+        # Written even when empty, so that a folder keeps no network from an earlier case.
+        "lines": [
+            list(Line.model_fields),
+            *([*dict(line).values()] for line in (case.network.lines if case.network else ())),
+        ],
+        "buses": [_BUS_COLUMNS, *map(list, case.network.load_shares.items() if case.network else ())],
     }
 
 
 def from_tables(source: Path, tables: dict[str, Table]) -> Case:
-    missing = [name for name in TABLES if name not in tables and name != "startup"]
+    missing = [name for name in ("case", "units", "demand") if name not in tables]
     if missing:
         raise InputError(f"{source}: lacks the table {', '.join(missing)}. `ucmodels export` writes a template.")
     settings: dict[str, Any] = {}
@@ -57,7 +64,19 @@ def from_tables(source: Path, tables: dict[str, Table]) -> Case:
     settings = unstamped(source, settings, "case", VERSION)
     units, demand = _units(tables["units"], tables.get("startup")), demand_from(tables["demand"])
     with explained(str(source)):
-        return Case.model_validate({**settings, "units": units, "demand": demand})
+        return Case.model_validate({**settings, "units": units, "demand": demand, "network": _network(tables)})
+
+
+def _network(tables: dict[str, Table]) -> dict[str, Any] | None:
+    lines, shares = [], {}
+    for row, record in _records(tables["lines"], list(Line.model_fields), required=5) if "lines" in tables else ():
+        with explained(f"{tables['lines'].source}, row {row.number}"):
+            lines.append(Line.model_validate(record))
+    for row, record in _records(tables["buses"], _BUS_COLUMNS, required=2) if "buses" in tables else ():
+        if record["bus"] in shares:
+            raise tables["buses"].fault(row, f"bus {record['bus']!r} is given twice")
+        shares[record["bus"]] = record["load_share"]
+    return {"lines": lines, "load_shares": shares} if lines or shares else None
 
 
 def _records(table: Table, known: list[str], required: int) -> list[tuple[Row, dict[str, Any]]]:
@@ -78,7 +97,7 @@ def _records(table: Table, known: list[str], required: int) -> list[tuple[Row, d
         filled = [(c, name) for c, name in enumerate(columns) if row.cells[c]]
         record = {name: row.cells[c] if name in _TEXT else table.number(row, c, name) for c, name in filled}
         for name in (*known[:required], *columns):
-            if name not in record and name not in _MAY_BE_EMPTY:
+            if name not in record and (name in known[:required] or name not in _MAY_BE_EMPTY):
                 raise table.fault(row, f"{name} is missing")
         records.append((row, record))
     return records

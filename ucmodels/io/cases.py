@@ -10,7 +10,7 @@ from ucmodels.case import Case
 from ucmodels.case.case import check_horizon
 from ucmodels.case.frozen import explained
 from ucmodels.errors import InputError, unknown_name
-from ucmodels.io import case_tables, iberia
+from ucmodels.io import case_tables, germany, iberia, ieee118
 from ucmodels.io.files import read_json, write_json
 from ucmodels.io.tables import read_csv, read_workbook, write_csv, write_workbook
 
@@ -30,6 +30,14 @@ BUNDLED = {
         for month in range(1, 13)
     },
     "iberia-2020": Bundled("The twelve months as one horizon, at their mean fuel price", partial(iberia.case, None)),
+    **{
+        f"{system}-{window:02}": Bundled(f"{description}, Silbernagl et al.'s window {window}", partial(load, window))
+        for system, description, load in (
+            ("germany", "German plants, rebuilt", germany.case),
+            ("ieee118", "IEEE 118 with its network", ieee118.case),
+        )
+        for window in range(14)
+    },
 }
 
 

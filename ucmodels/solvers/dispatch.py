@@ -12,6 +12,7 @@ from scipy import sparse
 from ucmodels import solvers
 from ucmodels.case import Case
 from ucmodels.case.frozen import Bools, Floats
+from ucmodels.solvers.lazy import solve_lazily
 from ucmodels.solvers.problem import Problem, Settings
 
 
@@ -31,13 +32,14 @@ def _problem(case: Case, on: Bools) -> Problem:
     was_on = np.vstack([[u.initially_on for u in case.units], on[:-1]])[hour, unit]
     stops = ~np.vstack([on[1:], np.ones_like(on[:1])])[hour, unit]
     follows = was_on & (hour > 0)
-    before = np.where(hour == 0, each("initial_above"), 0)
 
-    top = np.where(follows, each("span"), np.minimum(each("span"), before + each("ramp_up")))
+    top = np.where(
+        follows, each("span"), np.minimum(each("span"), (hour == 0) * each("initial_high") + each("ramp_up"))
+    )
     top = np.where(was_on, top, np.minimum(top, each("startup_limit") - each("p_min")))
     top = np.where(stops, np.minimum(top, each("shutdown_limit") - each("p_min")), top)
     most = np.where(stops, np.minimum(top, each("ramp_down")), top)
-    least = np.maximum(0, before - each("ramp_down"))
+    least = np.maximum(0, (hour == 0) * each("initial_low") - each("ramp_down"))
 
     def picking(rows: np.ndarray, columns: np.ndarray, height: int) -> sparse.csr_array:
         return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(height, len(cells)))
@@ -60,9 +62,28 @@ def _problem(case: Case, on: Bools) -> Problem:
         row_lower=np.concatenate([np.broadcast_to(lower, upper.shape) for _, lower, upper in blocks]),
         row_upper=np.concatenate([upper for _, _, upper in blocks]),
         lower=np.r_[least, np.zeros(len(cells))],
-        upper=np.r_[most, top],
+        upper=np.r_[most, top * (case.reserve_fraction > 0)],
         integer=np.zeros(2 * len(cells), dtype=bool),
     )
+
+
+def _with_network(problem: Problem, case: Case, on: Bools, least: Floats) -> tuple[Problem, Bools]:
+    """The problem with a row for each island and two for each line, in each hour, and which rows are the lines'."""
+    assert case.network
+    flows, islands = case.network.factors([unit.bus for unit in case.units])
+    factors = np.vstack([flows, -flows, islands[1:]])
+    limits = np.r_[case.network.limits, case.network.limits, np.zeros(len(islands) - 1)]
+    room = (limits - np.column_stack([least, case.demand]) @ factors.T).ravel()
+    is_line = np.tile(np.arange(len(factors)) < 2 * len(flows), case.hours)
+    rows = sparse.block_diag([sparse.csr_array(factors[:, :-1][:, running]) for running in on], format="csr")
+    rows.resize(len(room), problem.matrix.shape[1])
+    extended = replace(
+        problem,
+        matrix=sparse.vstack([problem.matrix, rows], format="csr"),
+        row_lower=np.r_[problem.row_lower, np.where(is_line, -np.inf, room)],
+        row_upper=np.r_[problem.row_upper, room],
+    )
+    return extended, np.r_[np.zeros(problem.matrix.shape[0], dtype=bool), is_line]
 
 
 def dispatch(case: Case, on: Bools, solver: str = "highs") -> Floats | None:
@@ -71,7 +92,10 @@ def dispatch(case: Case, on: Bools, solver: str = "highs") -> Floats | None:
     if not on.any():
         return None if any(case.demand) else power
     problem = _problem(case, on)
-    solution = solvers.solve(solvers.choose(solver, problem), problem, Settings())
+    dormant = np.zeros(problem.matrix.shape[0], dtype=bool)
+    if case.network:
+        problem, dormant = _with_network(problem, case, on, power)
+    solution = solve_lazily(solvers.choose(solver, problem), problem, Settings(), dormant)
     if solution.values is None:
         return None
     power[on] += solution.values[: on.sum()]

@@ -88,6 +88,7 @@ def load(problem: Problem, settings: Settings | None = None) -> "gurobipy.Model"
             "TimeLimit": settings.clock.remaining,
             "Threads": settings.threads,
             "BestObjStop": settings.target,
+            **({"Method": 2, "Presolve": 0, "Crossover": 0} if settings.interior else {}),
         }
         for name, value in parameters.items():
             if value is not None:

@@ -30,6 +30,7 @@ def load(problem: Problem, settings: Settings) -> highspy.Highs:
         "time_limit": float(settings.clock.remaining),
         "threads": settings.threads,
         "objective_target": settings.target,
+        **({"solver": "ipm", "presolve": "off", "run_crossover": "off"} if settings.interior else {}),
     }
     for name, value in options.items():
         if value is not None:

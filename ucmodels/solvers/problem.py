@@ -44,6 +44,7 @@ class Settings:
     threads: int | None = None
     start: dict[int, float] = field(default_factory=dict)
     target: float | None = None
+    interior: bool = False  # an LP by interior point, with no presolve
 
 
 @dataclass(frozen=True, eq=False)

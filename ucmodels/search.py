@@ -1,0 +1,82 @@
+"""A built model on a solver: branch and bound, whole or near the LP relaxation's answer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ucmodels import solvers
+from ucmodels.case.frozen import Floats
+from ucmodels.formulations.model import Model, columns, read_schedule, rows_of, to_problem
+from ucmodels.formulations.names import is_plain
+from ucmodels.result import Incumbent
+from ucmodels.solvers.dispatch import dispatch
+from ucmodels.solvers.lazy import solve_lazily
+from ucmodels.solvers.problem import Problem, Settings, Solution
+
+MARGINS = (0, 2, 5)  # hours left free on each side of a switch or a fraction, tried in turn
+NO_SCHEDULE = (
+    "no schedule meets demand and reserve within the units' ramps, minimum outputs and times, and any line limits"
+)
+
+
+class Search:
+    """With `lazy`, a line limit enters only once an answer has broken it."""
+
+    def __init__(self, model: Model, best: Incumbent, solver: str, settings: Settings, lazy: bool) -> None:
+        self.model, self.best, self.settings = model, best, settings
+        self.problem = to_problem(model)
+        self.solver = solvers.choose(solver, self.problem)
+        self._on = columns(model, "on")
+        self._dormant = rows_of(model, ("line_forward", "line_backward")) & lazy
+
+    def near_relaxation(self) -> None:
+        """Take the LP's bound, fix the unit-hours on which it is sure, and branch on the rest."""
+        relaxed = solve_lazily(self.solver, self.problem.relaxed(), replace(self.settings, gap=0), self._dormant)
+        self.best.raise_bound(relaxed.bound)
+        if relaxed.values is None:
+            return
+        level = relaxed.values[self._on]
+        for margin in MARGINS:
+            if self.best.gap <= self.settings.gap or self.settings.clock.expired:
+                return
+            lower, upper = self.problem.lower.copy(), self.problem.upper.copy()
+            fixed = self._on[~_unsure(level, margin)]
+            lower[fixed] = upper[fixed] = relaxed.values[fixed].round()
+            # This bound holds only for the part searched, so it isn't kept; a quarter of the gap is close enough to it.
+            self._branch(replace(self.problem, lower=lower, upper=upper), self.settings.gap / 4, None)
+
+    def whole(self, start: np.ndarray | None) -> Solution:
+        found = self._branch(self.problem, self.settings.gap, start)
+        self.best.raise_bound(found.bound)
+        if found.status == "infeasible" and self.best.schedule is None:
+            self.best.rule_out(NO_SCHEDULE)
+        return found
+
+    def _branch(self, problem: Problem, gap: float, start: np.ndarray | None) -> Solution:
+        best = self.best
+        start = start if best.schedule is None else best.schedule.commitment.to_numpy()
+        known = {} if start is None else dict(zip(self._on.ravel().tolist(), 1.0 * start.ravel(), strict=True))
+        # Any schedule this cheap meets the gap against the bound already proved.
+        target = best.bound / (1 - self.settings.gap) if best.bound > 0 else None
+        found = solve_lazily(
+            self.solver, problem, replace(self.settings, gap=gap, start=known, target=target), self._dormant
+        )
+        if found.values is not None:
+            on, power = read_schedule(self.model, found.values, whole=True)
+            if is_plain(self.model.formulation):
+                # An incumbent's dispatch needn't be the best for its commitment, and carries the solver's tolerances.
+                polished = dispatch(best.case, on > 0)
+                best.offer(on > 0, power if polished is None else polished)
+            else:
+                best.offer(on > 0, power, found.objective)
+        return found
+
+
+def _unsure(level: Floats, margin: int) -> np.ndarray:
+    """The unit-hours at a fraction, and those within `margin` hours of a change in `level[hour, unit]`."""
+    unsure = np.abs(level - level.round()) > 1e-6
+    changes = np.abs(np.diff(level, axis=0)) > 1e-6
+    for shift in range(min(margin, len(changes))):
+        unsure[: len(changes) - shift] |= changes[shift:]
+        unsure[1 + shift :] |= changes[: len(changes) - shift]
+    return unsure
