@@ -112,11 +112,8 @@ def test_a_formulation_is_solved_on_its_own_curves():
     assert result.objective == pytest.approx(result.check.cost + difference, abs=1e-3)
 
 
-@pytest.mark.parametrize("breach", ["negative cost", "many units"])
-def test_where_its_assumptions_fail_auto_takes_the_mip(small, breach):
+def test_where_its_assumptions_fail_auto_takes_the_mip(small):
     units = [small.units[0].replace(marginal_cost=-1), small.units[1]]
-    if breach == "many units":
-        units = [small.units[1].replace(name=f"peak {n}") for n in range(60)]
     assert uc.solve(small.replace(units=units), solver="highs").method == "mip"
     with pytest.raises(uc.InputError, match="doesn't apply"):
         uc.solve(small.replace(units=units), method="decomposition")

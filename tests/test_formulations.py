@@ -9,6 +9,7 @@ from ucmodels.formulations.formulation import restated
 from ucmodels.io import iberia
 
 NAMES = list(uc.list_formulations().index)
+ANY_CURVE = [name for name in NAMES if name != "silbernagl.temperature"]
 VARIANTS = [
     uc.formulation("montero.piecewise").replace(name="1 segment", startup=Piecewise(segments=1)),
     uc.formulation("montero.piecewise").replace(name="5 segments", startup=Piecewise(segments=5)),
@@ -28,7 +29,8 @@ def assert_optimal(case, formulation, solver):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("seed", range(4))
 def test_each_formulation_reaches_the_enumerated_optimum(name, solver, seed):
-    assert_optimal(random_case(seed + 100 * (solver == "gurobi") + 10 * NAMES.index(name)), name, solver)
+    kinds = ("exponential", "steps", "piecewise")[: 3 if name in ANY_CURVE else 1]
+    assert_optimal(random_case(seed + 100 * (solver == "gurobi") + 10 * NAMES.index(name), kinds=kinds), name, solver)
 
 
 @pytest.mark.parametrize("formulation", [*NAMES, *VARIANTS], ids=lambda f: uc.formulation(f).name)
@@ -42,7 +44,7 @@ def test_short_and_long_times_off_are_charged_right(formulation, solver):
     assert result.check.cost == pytest.approx(curve([4, 1, 2, 5]).sum())
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", ANY_CURVE)
 def test_steps_are_exact_in_every_formulation(small, name):
     assert uc.solve(small, name, method="mip", solver="highs", gap=0).bound == pytest.approx(6610)
 

@@ -62,11 +62,13 @@ class _Solve:
         self.methods: list[str] = []
         self.solver = "highs" if request.solver == "auto" else request.solver
         self.solution = Solution("time_limit")
+        self.build_seconds = 0.0
 
     def relaxation(self) -> Result:
         self.methods.append("lp")
         model = Model(self.case, self.formulation)
         problem = to_problem(model).relaxed()
+        self.build_seconds = self.clock.elapsed
         self.solver = solvers.choose(self.request.solver, problem)
         self.solution = found = solvers.solve(
             self.solver,
@@ -131,8 +133,9 @@ class _Solve:
         case = self.case
         formulation = names.formulation() if decomposed and best.case == case else self.formulation
         settings = Settings(request.gap, self.clock, request.threads)
+        began = self.clock.elapsed
         search = Search(Model(case, formulation), best, request.solver, settings, lazy=decomposed)
-        self.solver = search.solver
+        self.solver, self.build_seconds = search.solver, self.clock.elapsed - began
         if decomposed and (case.network or len(case.units) > decomposition.SMALL_FLEET):
             search.near_relaxation()
             if not self._unfinished(best):
@@ -177,6 +180,7 @@ class _Solve:
             nodes=self.solution.nodes,
             iterations=self.solution.iterations,
             interrupted=self.clock.interrupted,
+            build_seconds=self.build_seconds,
             **found,
         )
 

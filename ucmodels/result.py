@@ -39,6 +39,7 @@ class Result:
     nodes: int = 0
     iterations: int = 0
     interrupted: bool = False
+    build_seconds: float = 0.0
 
     @property
     def gap(self) -> float | None:

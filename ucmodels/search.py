@@ -58,18 +58,24 @@ class Search:
         known = {} if start is None else dict(zip(self._on.ravel().tolist(), 1.0 * start.ravel(), strict=True))
         # Any schedule this cheap meets the gap against the bound already proved.
         target = best.bound / (1 - self.settings.gap) if best.bound > 0 else None
-        found = solve_lazily(
-            self.solver, problem, replace(self.settings, gap=gap, start=known, target=target), self._dormant
-        )
-        if found.values is not None:
+        settings = replace(self.settings, gap=gap, start=known, target=target)
+        found = solve_lazily(self.solver, problem, settings, self._dormant, self._rescue)
+        if found.values is not None and not (is_plain(self.model.formulation) and self._dispatched(found.values)):
             on, power = read_schedule(self.model, found.values, whole=True)
-            if is_plain(self.model.formulation):
-                # An incumbent's dispatch needn't be the best for its commitment, and carries the solver's tolerances.
-                polished = dispatch(best.case, on > 0)
-                best.offer(on > 0, power if polished is None else polished)
-            else:
-                best.offer(on > 0, power, found.objective)
+            best.offer(on > 0, power, None if is_plain(self.model.formulation) else found.objective)
         return found
+
+    def _dispatched(self, values: Floats) -> bool:
+        """An incumbent's dispatch needn't be the best for its commitment, and carries the solver's tolerances."""
+        on = values[self._on] > 0.5
+        power = dispatch(self.best.case, on)
+        if power is not None:
+            self.best.offer(on, power)
+        return power is not None
+
+    def _rescue(self, values: Floats) -> bool:
+        """A commitment found without some line limits can usually be dispatched within them, which saves a solve."""
+        return self._dispatched(values) and self.best.gap <= self.settings.gap
 
 
 def _unsure(level: Floats, margin: int) -> np.ndarray:

@@ -19,7 +19,11 @@ from ucmodels.progress import progress
 from ucmodels.result import Incumbent
 from ucmodels.solvers.dispatch import dispatch
 
-ROUNDS = ((150, 0.1, 0.004), (400, 0.02, 0.001))  # steps, and their first and last length as a share of the price
+ROUNDS = (
+    (150, 0.1, 0.004),
+    *((100, 0.01, 0.002),) * 4,
+    (200, 0.005, 0.0005),
+)  # steps, and their first and last length as a share of the price
 MEMORY = 0.6
 PENALTIES = (1, 2, 4, 10, 100, 1e6, 1e6)  # for each sweep, on a missing MW, as a multiple of the hour's price
 

@@ -5,13 +5,13 @@ import platform
 import re
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ucmodels import api, solvers
+from ucmodels import api, methods, solvers
 from ucmodels.case.frozen import Frozen, explained
-from ucmodels.errors import InputError
+from ucmodels.errors import InputError, TooLargeError
 from ucmodels.evaluate.checker import check
 from ucmodels.experiments.fingerprint import fingerprint, what_changed
 from ucmodels.formulations import names
@@ -36,6 +36,7 @@ class Run(Frozen):
     time_limit: float | None = None
     threads: int | None = None
     relax: bool = False
+    interior: bool = False
 
     @property
     def file_name(self) -> str:
@@ -53,13 +54,15 @@ class Record(Frozen):
     solver_version: str
     hardware: str
     method: str
-    status: Status
+    status: Status | Literal["too_large"]
     objective: float | None
     bound: float | None
     seconds: float
     nodes: int
     iterations: int
     commitment: dict[str, str] | None
+    build_seconds: float = 0
+    message: str = ""
 
 
 class Outcome(NamedTuple):
@@ -78,7 +81,20 @@ def hardware() -> str:
 def compute(run: Run) -> Outcome:
     case = api.load(run.case, hours=run.hours)
     inputs = fingerprint(case, run.formulation)  # first, so that the imports it needs aren't timed
-    result = api.solve(case, **run.model_dump(exclude={"case", "hours"}))
+    request = methods.Request(**run.model_dump(exclude={"case", "hours", "formulation"}))
+    try:
+        result = methods.run(case, names.formulation(run.formulation), request)
+        status: Any = result.status
+    except TooLargeError as refusal:
+        nothing: dict[str, Any] = {
+            "objective": None,
+            "bound": None,
+            "seconds": 0,
+            "solver": "highs",
+            "method": run.method,
+        }
+        result = Result(case=case, formulation=run.formulation, status="time_limit", message=str(refusal), **nothing)
+        status = "too_large"
     if result.interrupted:
         raise KeyboardInterrupt
     commitment = None
@@ -93,10 +109,12 @@ def compute(run: Run) -> Outcome:
         solver_version=solvers.SOLVERS[result.solver].version(),
         hardware=hardware(),
         commitment=commitment,
+        status=status,
         seconds=round(result.seconds, 3),
+        build_seconds=round(result.build_seconds, 3),
         **{
             name: getattr(result, name)
-            for name in ("solver", "method", "status", "objective", "bound", "nodes", "iterations")
+            for name in ("solver", "method", "message", "objective", "bound", "nodes", "iterations")
         },
     )
     return Outcome(record, result, "computed")
@@ -138,8 +156,21 @@ def restore(path: Path, run: Run) -> Outcome:
             raise refused("its bound is above its own schedule's cost")
         schedule["check"] = check(case, **schedule)
     shared = record.model_dump(
-        include={"status", "objective", "bound", "seconds", "solver", "method", "nodes", "iterations"}
+        include={
+            "status",
+            "objective",
+            "bound",
+            "seconds",
+            "solver",
+            "method",
+            "nodes",
+            "iterations",
+            "build_seconds",
+            "message",
+        }
     )
+    if record.status == "too_large":
+        shared["status"] = "time_limit"
     return Outcome(
         record, Result(case=case, formulation=run.formulation, relaxed=run.relax, **shared, **schedule), "stored"
     )

@@ -4,8 +4,9 @@ import pandas as pd
 
 from ucmodels.experiments.montero import scorecard as montero
 from ucmodels.experiments.printed import judged
+from ucmodels.experiments.silbernagl import scorecard as silbernagl
 
-PAPERS = {montero.PAPER: montero.recompute}
+PAPERS = {paper.PAPER: paper.recompute for paper in (montero, silbernagl)}
 
 
 def scorecard() -> pd.DataFrame:

@@ -65,12 +65,13 @@ class Store:
 
 def tidy(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """A row for each outcome."""
-    fields = ("formulation", "status", "objective", "bound", "gap", "seconds", "nodes", "iterations", "method")
+    fields = ("formulation", "build_seconds", "objective", "bound", "gap", "seconds", "nodes", "iterations", "method")
     rows = [
         {
             "case": result.case.name,
             "hours": result.case.hours,
             **{name: getattr(result, name) for name in fields},
+            "status": record.status,
             "solver": record.solver_version,
             "hardware": record.hardware,
             "source": source,

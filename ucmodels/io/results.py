@@ -1,6 +1,6 @@
 """A result as a folder: result.json holds all of it, and two CSV files repeat the schedule and its costs."""
 
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from os import PathLike
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ucmodels.result import Result, hourly
 VERSION = 1
 _TABLES = ("commitment", "power")
 _PLAIN = [field.name for field in fields(Result) if field.name not in ("case", "check", *_TABLES)]
+_NEEDED = [field.name for field in fields(Result) if field.default is MISSING and field.name != "case"]
 
 
 def save_result(result: Result, folder: str | PathLike[str]) -> None:
@@ -39,17 +40,17 @@ def load_result(folder: str | PathLike[str]) -> Result:
     """Read what `save_result` or `--out` wrote. The schedule is checked again."""
     path = Path(folder) / "result.json" if Path(folder).is_dir() else Path(folder)
     content = read_json(path, "result", VERSION)
-    missing = [name for name in ("case", *_TABLES, *_PLAIN) if name not in content]
+    missing = [name for name in ("case", *_TABLES, *_NEEDED) if name not in content]
     if missing:
         raise InputError(f"{path}: lacks {', '.join(missing)}")
     with explained(str(path)):
         case = Case.model_validate(content["case"])
-    plain = {name: content[name] for name in _PLAIN}
+    plain = {name: content[name] for name in _PLAIN if name in content}
     if content["commitment"] is None:
         return Result(case=case, **plain)
     try:
         on, power = (hourly(case, pd.DataFrame(content[name])[case.unit_names].to_numpy()) for name in _TABLES)
-        findings = None if content["relaxed"] else check(case, on, power)
+        findings = None if content.get("relaxed") else check(case, on, power)
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: the schedule doesn't fit the case ({error})") from None
     if findings and not findings.feasible:

@@ -1,18 +1,28 @@
 """Solves without a problem's lazy rows, such as line limits, and adds those that the answer breaks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ucmodels import solvers
-from ucmodels.case.frozen import Bools
+from ucmodels.case.frozen import Bools, Floats
 from ucmodels.solvers.problem import Problem, Settings, Solution
 
 _VIOLATION = 1e-6
 
 
-def solve_lazily(solver: str, problem: Problem, settings: Settings, dormant: Bools) -> Solution:
-    """`dormant` marks the rows left out. It is updated in place, so that the next solve starts with what was learnt."""
+def solve_lazily(
+    solver: str,
+    problem: Problem,
+    settings: Settings,
+    dormant: Bools,
+    enough: Callable[[Floats], bool] = lambda _: False,
+) -> Solution:
+    """`dormant` marks the rows left out. It is updated in place, so that the next solve starts with what was learnt.
+
+    `enough` sees each answer that breaks a row, and may end the search.
+    """
     while True:
         kept = ~dormant
         part = replace(
@@ -30,5 +40,5 @@ def solve_lazily(solver: str, problem: Problem, settings: Settings, dormant: Boo
         if not broken.any():
             return found
         dormant &= ~broken
-        if settings.clock.expired:
+        if enough(found.values) or settings.clock.expired:
             return Solution("time_limit", bound=found.bound)

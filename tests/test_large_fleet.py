@@ -1,0 +1,46 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from strategies import brute_force, random_case
+
+import ucmodels as uc
+from ucmodels.clock import Clock
+from ucmodels.decomposition import large_fleet
+from ucmodels.result import Incumbent
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.sampled_from([(2, 5), (3, 3)]))
+def test_the_bound_never_exceeds_the_enumerated_optimum(seed, shape):
+    case = random_case(seed, *shape, kinds=("exponential", "unordered", "piecewise"))
+    optimum, best = brute_force(case), Incumbent(case)
+    large_fleet.solve(best, 0.05, Clock(), 1, "highs")
+    if optimum is None:
+        assert best.schedule is None
+    else:
+        assert best.bound - 1e-6 <= optimum <= best.objective + 1e-6
+
+
+@pytest.mark.parametrize(("window", "hours"), [*((window, 72) for window in range(14)), (13, 444)])
+def test_germany_is_proved_within_half_a_percent(window, hours):
+    result = uc.solve(f"germany-{window:02}", hours=hours, gap=0.005)
+    assert (result.method, result.status, result.check.feasible) == ("decomposition", "optimal", True)
+    assert 0 < result.gap <= 0.005
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_fleet_with_slow_ramps_and_reserve_brackets_the_mip_optimum(seed):
+    case = random_case(seed, units=16, hours=8).replace(balance="at_least", reserve_fraction=0.05)
+    fast, exact = uc.solve(case, gap=0.02), uc.solve(case, "silbernagl.3bin", method="mip", gap=0, solver="highs")
+    assert fast.status == "optimal"
+    assert fast.bound - 1e-4 <= exact.objective <= fast.objective + 1e-4
+
+
+def test_lines_added_when_broken_give_the_full_models_optimum():
+    case = uc.load("ieee118-00", hours=2)
+    narrow = case.replace(
+        network=case.network.replace(lines=[line.replace(limit=0.5 * line.limit) for line in case.network.lines])
+    )
+    lazy, full = (uc.solve(narrow, method=method, gap=0) for method in ("auto", "mip"))
+    assert lazy.objective == pytest.approx(full.objective)
+    assert (lazy.check.flows.abs() / narrow.network.limits).max(axis=None) == pytest.approx(1)

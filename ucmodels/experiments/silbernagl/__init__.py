@@ -1,0 +1,1 @@
+"""The experiments of Silbernagl, Huber and Brandenberg (2016)."""
