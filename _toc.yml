@@ -7,6 +7,12 @@ parts:
       - file: notebooks/montero/startup-curves
       - file: notebooks/montero/twelve-months
       - file: notebooks/montero/branch-and-bound
+  - caption: Silbernagl et al. (2016)
+    chapters:
+      - file: notebooks/silbernagl/physics
+      - file: notebooks/silbernagl/systems
+      - file: notebooks/silbernagl/relaxations
+      - file: notebooks/silbernagl/scaling
   - caption: User guide
     chapters:
       - file: book/solving

@@ -2,13 +2,17 @@ import argparse
 import platform
 from pathlib import Path
 
-from ucmodels.benchmark import iberia
+from ucmodels.benchmark import iberia, large_fleets
 from ucmodels.errors import unknown_name
 from ucmodels.experiments.records import hardware
 from ucmodels.io.files import write_text
 from ucmodels.solvers import highs
 
-TABLES = {"machine": lambda: f"{hardware()}; Python {platform.python_version()}; {highs.version()}.\n", **iberia.TABLES}
+TABLES = {
+    "machine": lambda: f"{hardware()}; Python {platform.python_version()}; {highs.version()}.\n",
+    **iberia.TABLES,
+    **large_fleets.TABLES,
+}
 
 
 def main() -> None:

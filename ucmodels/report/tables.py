@@ -5,8 +5,6 @@ from html import escape
 
 import pandas as pd
 
-VERDICTS = ("exact", "close", "rebuilt", "differs")
-
 
 class Table:
     """`formats` maps a column to a format such as "{:,.1f}". Other numbers take `default`."""
@@ -46,19 +44,16 @@ def beside_printed(judged: pd.DataFrame, caption: str, quantities: str = "") -> 
     return Table(wide, f"{caption} Ours, with the printed value in brackets; ≠ marks the verdict “differs”.")
 
 
+def listed(judged: pd.DataFrame, caption: str) -> Table:
+    """A line for each row, with its verdict."""
+    ours = [f"{value:.0f}" if value % 1 == 0 else f"{value:.3g}" for value in judged.ours]
+    rows = judged.assign(ours=ours).set_index(["subject", "quantity"] if judged.subject.nunique() > 1 else "quantity")
+    return Table(rows[["printed", "ours", "verdict"]], caption)
+
+
 def claims(judged: pd.DataFrame, caption: str) -> Table:
     """The rows that sum up a whole table."""
-    rows = judged[judged.subject == "all months"].set_index("quantity")
-    ours = [f"{value:.3g}" if value % 1 == 0 else f"{value:.3f}" for value in rows.ours]
-    return Table(rows.assign(ours=ours)[["printed", "ours", "verdict"]], caption)
-
-
-def verdict_counts(rows: pd.DataFrame, caption: str) -> Table:
-    counts = pd.crosstab(rows.source, rows.verdict).reindex(
-        index=rows.source.unique(), columns=list(VERDICTS), fill_value=0
-    )
-    counts.loc["all"] = counts.sum()
-    return Table(counts.rename_axis(columns=None), caption)
+    return listed(judged[judged.subject == "all months"], caption)
 
 
 def provenance(outcomes: pd.DataFrame) -> str:

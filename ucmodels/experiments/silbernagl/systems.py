@@ -9,6 +9,7 @@ import pandas as pd
 from ucmodels import api
 from ucmodels.case import Case, ExponentialCurve, StartupCurve, Unit
 from ucmodels.case.fitting import fit_steps
+from ucmodels.errors import InputError, unknown_name
 from ucmodels.experiments.printed import findings
 from ucmodels.experiments.records import Run
 from ucmodels.experiments.silbernagl.grid import MODELS, TOLERANCES, Windows, case_names, name_of, outcomes
@@ -18,8 +19,38 @@ from ucmodels.formulations.model import columns, to_problem
 from ucmodels.formulations.names import formulation
 from ucmodels.io import germany, ieee118
 from ucmodels.progress import progress
+from ucmodels.result import Result
 from ucmodels.solvers import highs
 from ucmodels.solvers.problem import Settings
+
+
+def german_curve(unit: str) -> StartupCurve:
+    curves = {known.name: known.startup for known in germany.units()}
+    if unit not in curves:
+        raise unknown_name("unit", str(unit), curves)
+    return curves[unit]
+
+
+def step_errors(curve: StartupCurve, hours: int, tolerances: list[float]) -> pd.DataFrame:
+    hours_off, rows = np.arange(1, hours), {}
+    for tolerance in tolerances:
+        steps = fit_steps(curve, tolerance, hours - 1)
+        error = np.abs(steps(hours_off) / curve(hours_off) - 1)
+        rows[f"tolerance {tolerance:.0%}"] = {
+            "steps": len(steps.hours),
+            "worst error": error.max(),
+            "mean error": error.mean(),
+        }
+    return pd.DataFrame(rows).T
+
+
+def line_loading(result: Result) -> pd.DataFrame:
+    """Each line's flow in percent of its limit, by hour, the most loaded line first."""
+    network = result.case.network
+    assert network and result.check and result.check.flows is not None
+    loading = 100 * result.check.flows.abs() / network.limits
+    loading.columns = [f"{line.name} ({line.from_bus}–{line.to_bus})" for line in network.lines]
+    return loading[loading.max().round(6).sort_values(ascending=False, kind="stable").index]
 
 
 def approximations(curve: StartupCurve, hours: int, tolerances: list[float]) -> dict[str, StartupCurve]:
@@ -28,7 +59,9 @@ def approximations(curve: StartupCurve, hours: int, tolerances: list[float]) -> 
 
 def heating(curve: ExponentialCurve, pattern: str) -> pd.DataFrame:
     """One unit forced through a pattern of 1s and 0s, and what the temperature model's optimum makes of it."""
-    on = np.array([int(digit) for digit in pattern])
+    if set(str(pattern)) != {"0", "1"}:
+        raise InputError(f"the pattern must be a text of 1s and 0s, such as '110011', not {pattern!r}")
+    on = np.array([int(digit) for digit in str(pattern)])
     unit = Unit(name="unit", p_min=1, p_max=1, marginal_cost=0, startup=curve, initially_on=True)
     model = api.build(Case(units=(unit,), demand=on.tolist()), "silbernagl.temperature")
     problem = to_problem(model)
