@@ -14,7 +14,7 @@ test: .venv/ready
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 tests
-	$(BIN)/pytest $(NBVAL) notebooks
+	$(BIN)/pytest -n 2 --dist loadscope $(NBVAL) notebooks
 	mkdir -p _build/quick && cd _build/quick && ../../$(BIN)/ucmodels book --profile quick
 
 # Renews the committed outputs that nbval compares against.

@@ -44,3 +44,10 @@ def test_lines_added_when_broken_give_the_full_models_optimum():
     lazy, full = (uc.solve(narrow, method=method, gap=0) for method in ("auto", "mip"))
     assert lazy.objective == pytest.approx(full.objective)
     assert (lazy.check.flows.abs() / narrow.network.limits).max(axis=None) == pytest.approx(1)
+
+
+def test_a_schedule_survives_a_follow_up_model_that_is_too_large(monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"total": 1e6}))
+    result = uc.solve("germany-09", hours=12, gap=0)
+    assert (result.status, result.check.feasible) == ("time_limit", True)
+    assert "GB of memory" in result.message

@@ -17,10 +17,14 @@ from ucmodels.formulations.model import Model, to_problem
 from ucmodels.io.cases import BUNDLED, read_case, write_case
 from ucmodels.io.demand import read_demand
 from ucmodels.io.files import replacing
+from ucmodels.formulations.memory import estimate
+from ucmodels.notes import log
 from ucmodels.progress import progress
 from ucmodels.result import Result
 from ucmodels.solvers import highs
 from ucmodels.solvers.problem import relative_gap
+
+_MOST_NONZEROS_UNASKED = 5_000_000
 
 CaseLike = Case | str | PathLike[str]
 FormulationLike = Formulation | str | None
@@ -74,13 +78,14 @@ def solve(
 def compare(case: CaseLike, formulations: Sequence[Formulation | str] | None = None, **options: Any) -> pd.DataFrame:
     """A row for each formulation: its size, its LP bound, and its solve under `options`, which are those of `solve`.
 
-    By default every named formulation that can express the case is compared. `lp_gap` is measured from the objective.
+    By default every named formulation that can express the case is compared, except the very large.
+    `lp_gap` is measured from the objective.
     """
     case = load(case, hours=options.pop("hours", None), demand=options.pop("demand", None))
     if formulations:
         chosen = [names.formulation(f) for f in ([formulations] if isinstance(formulations, str) else formulations)]
     else:
-        chosen = [f for f in names.NAMED.values() if not names.refusal(case, f)] or [names.formulation()]
+        chosen = _comparable(case) or [names.formulation()]
     rows = []
     for formulation in progress(chosen, "Comparing"):
         size = build(case, formulation).size
@@ -107,6 +112,14 @@ def compare(case: CaseLike, formulations: Sequence[Formulation | str] | None = N
         if not relaxed or relaxed.interrupted:
             break
     return pd.DataFrame(rows).set_index("formulation")
+
+
+def _comparable(case: Case) -> list[Formulation]:
+    able = [formulation for formulation in names.NAMED.values() if not names.refusal(case, formulation)]
+    slow = [formulation.name for formulation in able if estimate(case, formulation).nonzeros > _MOST_NONZEROS_UNASKED]
+    if slow:
+        log.info("Left out for their size, unless you name them: %s.", ", ".join(slow))
+    return [formulation for formulation in able if formulation.name not in slow]
 
 
 def export(case: CaseLike, path: str | PathLike[str], formulation: FormulationLike = None) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from ucmodels import decomposition, solvers
 from ucmodels.case import Case
 from ucmodels.clock import Clock
-from ucmodels.errors import InputError, unknown_name
+from ucmodels.errors import InputError, TooLargeError, unknown_name
 from ucmodels.evaluate.capacity import shortfall
 from ucmodels.evaluate.checker import check, read_commitment
 from ucmodels.formulations import names
@@ -63,6 +63,7 @@ class _Solve:
         self.solver = "highs" if request.solver == "auto" else request.solver
         self.solution = Solution("time_limit")
         self.build_seconds = 0.0
+        self.dead_end = "no formulation can express these curves"  # why branch and bound didn't follow, if it didn't
 
     def relaxation(self) -> Result:
         self.methods.append("lp")
@@ -102,7 +103,12 @@ class _Solve:
             self.methods.append("decomposition")
             self._decompose(best)
         if not decompose or (self._unfinished(best) and not refusal(self.case, self.formulation)):
-            self._search(best, start, decompose)
+            try:
+                self._search(best, start, decompose)
+            except TooLargeError as refused:
+                if best.schedule is None:
+                    raise
+                self.dead_end = str(refused)
         return self._report(best)
 
     def _decomposes(self) -> bool:
@@ -153,7 +159,7 @@ class _Solve:
         met = best.gap <= self.request.gap + _ROUNDING or self.solution.status == "optimal"
         stopped = "interrupted" if self.clock.interrupted else "stopped at the time limit"
         if not self.clock.expired and "mip" not in self.methods:
-            stopped = "the decomposition went no further, and no formulation can express these curves"
+            stopped = f"the decomposition went no further: {self.dead_end}"
         if best.schedule is None:
             return self._result("time_limit", bound=best.bound, message=f"{stopped}, with no schedule found")
         bound = best.objective if 0 < best.bound - best.objective <= _ROUNDING * (1 + abs(best.bound)) else best.bound

@@ -6,7 +6,7 @@ from ucmodels.case import Case
 from ucmodels.errors import TooLargeError
 from ucmodels.formulations.formulation import Footprint, Formulation
 
-# Peak bytes for building and then solving with HiGHS, rounded up from measurements.
+# A rough allowance of bytes, for the labelled arrays, the matrix and the solver's copies of it.
 _BYTES = Footprint(variables=1000, rows=1000, nonzeros=250)
 _BASE = Footprint(variables=6, rows=8, nonzeros=30)  # for each unit and hour
 

@@ -83,6 +83,12 @@ def first_unfinished(races: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def lone_finishers(races: pd.DataFrame) -> pd.Series:
+    """How often each formulation reached the gap where the other ran out of time."""
+    alone = races[~races.both_finished & (races.status == "optimal")]
+    return alone.formulation.value_counts().reindex(["piecewise", "stairwise"], fill_value=0)
+
+
 def race_findings(races: pd.DataFrame) -> pd.DataFrame:
     """Table II's ratios on the longest finished horizons, and the claims drawn from Tables II and IV."""
     rows = longest(races)
