@@ -13,11 +13,11 @@ from ucmodels.case import Case
 from ucmodels.errors import InputError
 from ucmodels.formulations import names
 from ucmodels.formulations.formulation import Formulation
+from ucmodels.formulations.memory import estimate
 from ucmodels.formulations.model import Model, to_problem
 from ucmodels.io.cases import BUNDLED, read_case, write_case
 from ucmodels.io.demand import read_demand
 from ucmodels.io.files import replacing
-from ucmodels.formulations.memory import estimate
 from ucmodels.notes import log
 from ucmodels.progress import progress
 from ucmodels.result import Result

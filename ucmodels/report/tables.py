@@ -61,7 +61,7 @@ def provenance(outcomes: pd.DataFrame) -> str:
     counts = outcomes.groupby(["source", "solver", "hardware"]).size()
     where = {"computed": "computed in this build", "stored": "read from stored records and re-checked"}
     return " ".join(
-        f"{count} runs {where[source]}: {solver} [on {hardware}]."
+        f"{count} run{'s' * (count > 1)} {where[source]}: {solver} [on {hardware}]."
         for (source, solver, hardware), count in counts.items()
     )
 

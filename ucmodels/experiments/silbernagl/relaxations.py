@@ -33,7 +33,7 @@ class Relaxations:
 
 
 PLANS = {
-    "quick": Relaxations(window=9, timing_hours=6, gap_hours=6, system="germany", gap=0.01),
+    "quick": Relaxations(window=9, timing_hours=6, gap_hours=6, system="ieee118", gap=0.01),
     "standard": Relaxations(window=(0, 3, 6, 9, 12), timing_hours=24, gap_hours=24, time_limit=30),
     "paper": Relaxations(
         window=EVERY_WINDOW, timing_hours=120, gap_hours=72, gap=0.0001, time_limit=7200, solver="auto"

@@ -37,7 +37,7 @@ class Scaling:
 
 PLANS = {
     "quick": Scaling(window=9, horizons=(3, 6), time_limit=None, system="germany", tolerances=(0.2,)),
-    "standard": Scaling(window=(3, 9), horizons=(6, 12, 24, 48), time_limit=25),
+    "standard": Scaling(window=(3, 9), horizons=(6, 12, 24), time_limit=25),
     "paper": Scaling(
         window=EVERY_WINDOW,
         horizons=tuple(range(24, 445, 12)),
