@@ -1,10 +1,11 @@
 """The large-fleet decomposition on Germany and IEEE 118, and the temperature model."""
 
-from ucmodels.benchmark.measure import build, markdown, solve
+from ucmodels.benchmark.measure import Measured, build, markdown, solve
 from ucmodels.experiments.silbernagl.grid import EVERY_WINDOW, case_names
 from ucmodels.progress import progress
 
 TEMP = "silbernagl.temperature"
+LIMIT = 60  # seconds for the decomposition
 
 
 def germany() -> str:
@@ -23,17 +24,23 @@ def germany() -> str:
 
 def against_temp() -> str:
     """Plain HiGHS is stopped once it has taken `patience` times as long."""
+
+    def outcome(run: Measured) -> list[str]:
+        gap = "no schedule" if run.answer["gap"] is None else f"{run.answer['gap']:.2%}"
+        return [f"{'' if run.answer['status'] == 'optimal' else 'over '}{run.seconds:.1f}", gap]
+
     rows: list[list[object]] = []
-    for name, gap, patience in progress([("germany-00", 0.005, 40), ("ieee118-00", 0.01, 4)], "Against Temp"):
-        ours = solve(name, "--gap", gap, "--solver", "highs")
-        plain = solve(
-            name, "--formulation", TEMP, "--method", "mip", "--solver", "highs", "--time-limit", patience * ours.seconds
-        )
-        over = "" if plain.answer["status"] == "optimal" else "over "
-        reached = "no schedule" if plain.answer["gap"] is None else f"{plain.answer['gap']:.2%}"
-        times = [f"{ours.seconds:.1f}", f"{ours.answer['gap']:.2%}", f"{over}{plain.seconds:.0f}", reached]
-        rows.append([name, *times, f"{over}{plain.seconds / ours.seconds:.0f}"])
-    return markdown(["case", "ucmodels (s)", "gap", "Temp on HiGHS (s)", "gap", "times faster"], rows)
+    races = [("germany-00", 72, 0.005, 40), ("ieee118-00", 24, 0.01, 4), ("ieee118-00", 72, 0.01, 4)]
+    for name, hours, gap, patience in progress(races, "Against Temp"):
+        shared = (name, "--hours", hours, "--solver", "highs")
+        ours = solve(*shared, "--gap", gap, "--time-limit", LIMIT)
+        if ours.answer["status"] != "optimal":
+            rows.append([name, hours, *outcome(ours), "not run", "", ""])
+            continue
+        plain = solve(*shared, "--formulation", TEMP, "--method", "mip", "--time-limit", patience * ours.seconds)
+        ratio = f"{'' if plain.answer['status'] == 'optimal' else 'over '}{plain.seconds / ours.seconds:.1f}"
+        rows.append([name, hours, *outcome(ours), *outcome(plain), ratio])
+    return markdown(["case", "hours", "ucmodels (s)", "gap", "Temp on HiGHS (s)", "gap", "times faster"], rows)
 
 
 def builds() -> str:

@@ -28,7 +28,7 @@ def measure(*arguments: object, repeats: int = 1) -> Measured:
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
-def solve(case: str, *options: object, repeats: int = 1) -> Measured:
+def solve(case: object, *options: object, repeats: int = 1) -> Measured:
     return measure("-m", "ucmodels", "solve", case, "--json", *options, repeats=repeats)
 
 

@@ -19,11 +19,8 @@ from ucmodels.progress import progress
 from ucmodels.result import Incumbent
 from ucmodels.solvers.dispatch import dispatch
 
-ROUNDS = (
-    (150, 0.1, 0.004),
-    *((100, 0.01, 0.002),) * 4,
-    (200, 0.005, 0.0005),
-)  # steps, and their first and last length as a share of the price
+# Steps, and their first and last length as a share of the price. Each round ends in a schedule.
+ROUNDS = [(150, 0.1, 0.004)] + [(100, 0.01, 0.002)] * 4 + [(200, 0.005, 0.0005)]
 MEMORY = 0.6
 PENALTIES = (1, 2, 4, 10, 100, 1e6, 1e6)  # for each sweep, on a missing MW, as a multiple of the hour's price
 

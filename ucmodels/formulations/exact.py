@@ -46,7 +46,7 @@ def tight_ramps(m: Model, x: Variables, d: Data) -> None:
     m.add_constraints(dropping, name="ramp_down", mask=fall < d.span)
 
     # Within its minimum up time a unit has started at most once, and is still on that start's ramp. Likewise for stops.
-    lags = np.arange(int(min(d.min_up.max(), d.case.hours, _LONGEST_RAMP)))
+    lags = np.arange(min(int(d.min_up.max()), d.case.hours, _LONGEST_RAMP))
     reach = d.min_up.clip(max=len(lags)) - 1
 
     def lost(edge: DataArray, ramp: DataArray) -> np.ndarray:

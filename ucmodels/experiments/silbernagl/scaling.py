@@ -1,5 +1,6 @@
 """Fig. 5: how many windows each model solves to 1% in the time allowed, as the horizon grows."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -71,7 +72,7 @@ def run(plan: Scaling, store: Store) -> pd.DataFrame:
                 ]
     table = pd.concat(rungs, ignore_index=True)
     return table.assign(
-        solved=table.status == "optimal",
+        solved=(table.status == "optimal") & (table.seconds <= (plan.time_limit or math.inf)),
         variant=table.model + table.tolerance.map(" {:.0%}".format).where(table.model != "Temp", ""),
     )
 
