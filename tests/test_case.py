@@ -11,7 +11,7 @@ from ucmodels.io import iberia
         ({"p_min": 120}, r"p_max \(100\) is below p_min"),
         ({"startup_limit": 5}, r"startup_limit \(5\) is below p_min"),
         ({"initial_power": 500}, "outside its limits"),
-        ({"initially_on": False}, "initially off, but initial_power is 20"),
+        ({"initially_on": False, "initial_power": 20}, "initially off, but initial_power is 20"),
         ({"marginal_cost": float("nan")}, "marginal_cost"),
         ({"min_up": 1.5}, "min_up"),
         ({"name": "a\x1bb"}, "control character"),

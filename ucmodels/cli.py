@@ -1,6 +1,7 @@
 """The `ucmodels` command. Exit codes: 0 with a result, 1 without, 2 for bad input."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -187,8 +188,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def entry() -> NoReturn:
+    # Importing numba creates objects by the hundred thousand, and looking them over for garbage is wasted time.
+    gc.set_threshold(200_000)
     code = main()
     if still_stopping():  # an ordinary exit would wait for the solver
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()
     sys.exit(code)
