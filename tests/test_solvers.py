@@ -99,7 +99,9 @@ def test_an_exported_model_has_the_same_optimum_whatever_the_names(small, tmp_pa
     assert "balance(3)" in reader.getLp().row_names_
 
 
-def test_ctrl_c_during_branch_and_bound_returns_the_best_schedule(monkeypatch):
+def test_ctrl_c_during_branch_and_bound_returns_the_best_schedule(monkeypatch, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts out ignoring it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     case = uc.load("iberia-2020-11", hours=96)
     start, real = uc.solve(case), highs.load
 
@@ -109,5 +111,5 @@ def test_ctrl_c_during_branch_and_bound_returns_the_best_schedule(monkeypatch):
         return real(problem, settings)
 
     monkeypatch.setattr(highs, "load", load_then_interrupt)
-    result = uc.solve(case, "montero.piecewise", method="mip", solver="highs", gap=0, warm_start=start)
+    result = uc.solve(case, "montero.piecewise", method="mip", solver="highs", gap=0, time_limit=60, warm_start=start)
     assert (result.status, result.interrupted, result.check.feasible) == ("time_limit", True, True)
