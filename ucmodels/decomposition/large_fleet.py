@@ -154,7 +154,8 @@ class _Market:
 
     def commitment(self) -> np.ndarray:
         """The latest answers, brought into balance by sweeps under a rising penalty."""
-        paths, (count, units, _) = self._paths.copy(), self._price.shape
+        paths = self._paths.copy()
+        units, count = paths.shape
         work = (
             np.zeros((count, units + 1)),
             np.zeros((count, units + 1)),
