@@ -1,6 +1,7 @@
 """The fast path for small fleets: rounds of raising the bound, finding a commitment and dispatching it."""
 
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -106,7 +107,8 @@ def _load_kernels() -> None:
     with ThreadPoolExecutor(1) as helpers:
         prices = Prices(hours, graph, helpers, 1)
         prices.evaluate()
-        if hour_side.search.stats.cache_misses:  # type: ignore[attr-defined]
+        # Like a progress bar, this is for a person who is waiting, and not for a notebook's saved output.
+        if sys.stderr.isatty() and hour_side.search.stats.cache_misses:  # type: ignore[attr-defined]
             log.info("Compiling the fast path. This happens once.")
         prices.climb(np.ones(1))
     beam_search(hours, graph, prices.price, prices.values, prices.floor, 1, lambda: False)
