@@ -75,4 +75,11 @@ NAMED = (
     _path("su", "power by the hour of the start"),
     _path("sd", "power by the hour of the stop"),
     _path("susd", "power by start and by stop"),
+    _path("su", "")
+    .replace(
+        name="bacci.su-uncapped",
+        description="bacci.su without the ceiling ψ on a unit's first run, which has the paper's printed gaps",
+        limits=paths.uncapped_limits,
+    )
+    .with_fast_path(),
 )

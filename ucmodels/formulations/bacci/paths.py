@@ -62,10 +62,19 @@ def ceiling(f: Powers) -> np.ndarray:
     return low + np.where(f.starts | f.stops, edge, psi)
 
 
+def capacity_on_first_run(f: Powers) -> np.ndarray:
+    """Without ψ on the run that is carried into the horizon, which gives p_t and SU the gaps of Table 1."""
+    return np.where((f.h == 0) & ~f.stops, f.of_arcs("p_max"), ceiling(f))
+
+
 def output_limits(m: Model, x: Variables, d: Data, ceiling: Callable[[Powers], np.ndarray] = ceiling) -> None:
     for f in _flows(x).powers:
         m.add_constraints(f.p >= f.y(f.of_arcs("p_min")), name=f"{f.name}_least")  # (12), (18), (26), (35)
         m.add_constraints(f.p <= f.y(ceiling(f)), name=f"{f.name}_most")  # (12), (19)–(20), (27)–(28), (36)–(37)
+
+
+def uncapped_limits(m: Model, x: Variables, d: Data) -> None:
+    output_limits(m, x, d, capacity_on_first_run)
 
 
 def ramps(m: Model, x: Variables, d: Data) -> None:

@@ -13,15 +13,15 @@ from ucmodels.methods.lagrangian.quadratic.route import load_kernels
 from ucmodels.progress import progress
 from ucmodels.solvers import outer
 from ucmodels.solvers.problem import Settings
-from ucmodels.studies.bacci.instances import instances
+from ucmodels.studies.bacci.instances import COPY, instances
 from ucmodels.studies.benchmark.measure import markdown, solve
 
-FOLDER = "UCMODELS_OR_LIBRARY"  # names the folder of the paper's instances; without it, generated ones are used
 _PATIENCE = 10  # seconds for a relaxation by cuts
 
 
 def _cases(units: int) -> list[str]:
-    if folder := os.environ.get(FOLDER):
+    """The paper's instances, or generated ones if those aren't at hand."""
+    if folder := os.environ.get(COPY):
         return [str(path) for path in instances(folder, [units]).values()]
     return [case_name(units, seed) for seed in SEEDS]
 

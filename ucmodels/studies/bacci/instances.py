@@ -16,6 +16,7 @@ MODELS = {
 }
 SIZES = (10, 20, 50)
 FOLDER = "or-library"  # of their records in a store
+COPY = "UCMODELS_OR_LIBRARY"  # in the environment, where it names the folder of the instances
 
 
 def instances(folder: str | PathLike[str] | None, sizes: Sequence[int] = SIZES) -> dict[str, Path | None]:

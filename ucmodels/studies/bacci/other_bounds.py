@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ucmodels import api
@@ -16,7 +14,6 @@ from ucmodels.clock import Clock
 from ucmodels.errors import InputError
 from ucmodels.formulations import names
 from ucmodels.formulations.bacci import paths
-from ucmodels.formulations.bacci.flows import Powers
 from ucmodels.io.files import read_json, write_json
 from ucmodels.methods.lagrangian.quadratic.dual import Dual
 from ucmodels.studies.bacci.instances import FOLDER
@@ -27,14 +24,8 @@ from ucmodels.studies.store import Store
 VERSION = 1
 
 
-def capacity_on_first_run(f: Powers) -> np.ndarray:
-    return np.where((f.h == 0) & ~f.stops, f.of_arcs("p_max"), paths.ceiling(f))
-
-
 def _without_psi(case: Case, formulation: str) -> float:
-    loosened = names.formulation(formulation).replace(
-        limits=partial(paths.output_limits, ceiling=capacity_on_first_run)
-    )
+    loosened = names.formulation(formulation).replace(limits=paths.uncapped_limits)
     result = api.solve(case, loosened, relax=True, solver="highs", threads=1)
     if result.objective is None:
         raise KeyboardInterrupt if result.interrupted else InputError(f"{case.name}: {result.message}")

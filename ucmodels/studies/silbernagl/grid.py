@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ucmodels import api
-from ucmodels.case import Case, StartupCurve
+from ucmodels.case import Case, ExponentialCurve, StartupCurve
 from ucmodels.datasets import germany
 from ucmodels.errors import InputError, unknown_name
 
@@ -42,6 +42,18 @@ def thinned(name: str, every: int, hours: int) -> Case:
     units = case.units[::every]
     share = sum(unit.p_max for unit in units) / sum(unit.p_max for unit in case.units)
     return case.replace(units=units).with_demand(share * np.array(case.demand))
+
+
+def cooled(names: Sequence[str], factors: Iterable[float], hours: int) -> dict[str, Case]:
+    """Each window with its time constants of cooling multiplied by each factor, by labels such as "germany-00-x2"."""
+
+    def scaled(case: Case, factor: float) -> Case:
+        def curve(own: StartupCurve) -> StartupCurve:
+            return own.replace(time_constant=factor * own.time_constant) if isinstance(own, ExponentialCurve) else own
+
+        return case.replace(units=[unit.replace(startup=curve(unit.startup)) for unit in case.units])
+
+    return {f"{name}-x{factor:g}": scaled(api.load(name, hours=hours), factor) for factor in factors for name in names}
 
 
 def at_tolerances(tolerances: Iterable[float]) -> dict[str, str]:
