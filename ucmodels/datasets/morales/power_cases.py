@@ -112,11 +112,21 @@ def with_reserves(copies: int, name: str, hours: int | None) -> Case:
     return case.replace(timed_reserves=TimedReserves(secondary=0.025, tertiary=0.05))
 
 
+def conventional(case: Case, reserve_fraction: float, quick_limit: float | None = None) -> Case:
+    """Article II's counterpart in energy blocks, with one upward reserve.
+
+    Each run begins and ends at the unit's minimum output, or for a quick-start unit at up to `quick_limit` MW.
+    """
+    units = []
+    for unit in case.units:
+        limit = quick_limit if quick_limit and unit.startup_limit > unit.p_min else unit.p_min
+        paths = Trajectories() if unit.paths.rises_while_on else unit.trajectories
+        units.append(unit.replace(startup_limit=limit, shutdown_limit=limit, trajectories=paths, reserve_offer=None))
+    return as_energy(case.replace(units=units, timed_reserves=None)).replace(reserve_fraction=reserve_fraction)
+
+
 def in_blocks(copies: int, reserve_fraction: float, name: str, hours: int | None) -> Case:
-    """Article II's conventional counterpart, whose units begin and end each run at their minimum output."""
-    case = as_energy(copied(ten_unit("D1", name, hours), copies))
-    units = [unit.replace(startup_limit=unit.p_min, shutdown_limit=unit.p_min) for unit in case.units]
-    return case.replace(units=units, reserve_fraction=reserve_fraction)
+    return conventional(copied(ten_unit("D1", name, hours), copies), reserve_fraction)
 
 
 def slow_start_market(name: str, hours: int | None) -> Case:
