@@ -8,7 +8,7 @@ from ucmodels.studies.sweep import sweep
 
 _SMALL_MIXES = range(1, 11)
 _FIVE = ["morales.p2", "morales.3bin", "morales.1bin", "morales.rp2", "morales.r3bin"]
-_eight_units = partial(sweep, "eight-unit", _FIVE, protocol="cold", gap=1e-6)
+_eight_units = partial(sweep, "eight-unit", _FIVE, protocol="cold", gap=1e-6, cpu_limit=120, seeds=[0, 1, 2])
 _ten_price_takers = partial(sweep, "ten-unit-market", list(PRICE_TAKERS.values()), protocol="cold", gap=1e-6)
 
 GRIDS = [
@@ -47,21 +47,19 @@ GRIDS = [
     ),
     Grid(
         "morales.more-binaries",
-        0.5,
+        0.6,
         """Article III's claim “more-binaries”, on Table VIII's three to five days, with HiGHS's defaults. The 95%
         intervals of P2's speed-up over RP2, and of 3bin's over R3bin, must lie above 1. The limit is a thirtieth of the
         article's.""",
-        partial(_eight_units, hours=[72, 96, 120], cpu_limit=120, seeds=[0, 1]),
+        partial(_eight_units, hours=[72, 96, 120]),
     ),
     Grid(
         "morales.pure-branch-and-bound",
-        0.6,
+        0.5,
         """Article III's claim “pure-branch-and-bound”, on SCIP with its cuts and heuristics off. On two days, the 95%
         intervals of P2's speed-up over 1bin and over 3bin must lie above 1. Those runs also give Fig. 3. One day is
         run for Table VIII, and three days, which the article couldn't solve in an hour, are not.""",
-        partial(
-            _eight_units, hours=[24, 48], solver="scip", cuts=False, heuristics=False, cpu_limit=150, seeds=[0, 1, 2]
-        ),
+        partial(_eight_units, hours=[24, 48], solver="scip", cuts=False, heuristics=False),
     ),
     Grid(
         "morales.hull-lps",
