@@ -159,17 +159,20 @@ def test_scaled_ramps_raise_the_relaxation_and_keep_the_optimum(paradigm):
 
 def test_the_reserves_of_the_total_by_hand():
     """In hour 2 the farms have 90, 60 and 40 MW, and 35, 45 and 15: totals of 125, 105 and 55 about a nominal 95."""
-    for reserves, up, down in (("farms", 40, 40), ("total", 40, 30)):
+    for reserves, up, down in (("farms", 40, 40), ("total", 40, 30), ("total-capacity", 40, 30)):
         case, _, _ = Policy(paradigm="Det", reserves=reserves).stated(CASE, WIND)
         assert (case.reserve_mw[1], case.reserve_down_mw[1]) == (up, down)
 
 
 @pytest.mark.slow
-def test_reserves_that_take_up_no_ramp_cost_less():
+@pytest.mark.parametrize("forms", [({"approach": "EnSch"}, {"approach": "TCEnSch"}), ({}, {"scaled_ramps": True})])
+def test_reserves_that_take_up_no_ramp_cost_less_and_the_same_in_either_form(forms):
     slow = CASE.replace(units=[u.replace(ramp_up=u.ramp_up / 2, ramp_down=u.ramp_down / 2) for u in CASE.units])
-    policies = (Policy(paradigm="Det", scaled_ramps=True, reserves=kind) for kind in ("farms", "capacity"))
-    ramped, capacity = (Program(slow, policy, WIND).solve(EXACT) for policy in policies)
-    assert capacity.objective < ramped.objective - 1
+    ramped, *capacity = (
+        Program(slow, Policy(paradigm="Det", **options), WIND).solve(EXACT).objective
+        for options in (forms[0], *(form | {"reserves": "capacity"} for form in forms))
+    )
+    assert capacity[0] == pytest.approx(capacity[1]) and capacity[0] < ramped - 1
 
 
 @pytest.mark.slow
@@ -188,7 +191,6 @@ def test_the_initial_hold_binds_only_a_unit_that_begins_above_its_minimum():
         ({"approach": "TCEnSch", "scaled_ramps": True}, "need the approach RmpSch"),
         ({"paradigm": "Det", "share": 0.5}, "need the Rob paradigm"),
         ({"paradigm": "Stch", "reserves": "total"}, "need the Det paradigm"),
-        ({"paradigm": "Det", "reserves": "capacity"}, "need scaled_ramps"),
         ({"paradigm": "Rob", "alpha": 2}, "alpha"),
     ],
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ucmodels.case import Case
@@ -12,7 +12,7 @@ from ucmodels.formulations import names
 from ucmodels.formulations.algebra import following, previous
 from ucmodels.formulations.formulation import Formulation
 from ucmodels.formulations.morales.power import POWER
-from ucmodels.formulations.symbols import Data, Variables
+from ucmodels.formulations.symbols import Data, Part, Variables
 
 if TYPE_CHECKING:
     from linopy import Model
@@ -52,22 +52,41 @@ def scaled_ramps_with_reserves(m: Model, x: Any, d: Data) -> None:
 
 
 @dataclass(frozen=True)
+class OutputOnly:
+    """The same `ramps` on the output alone, so that a reserve is spare capacity and no more (Section 3.5.1)."""
+
+    ramps: Part
+
+    def __call__(self, m: Model, x: Variables, d: Data) -> None:
+        held: dict[str, Any] = {name: None for name in ("reserve", "reserve_down") if hasattr(x, name)}
+        self.ramps(m, replace(x, **held), d)
+        if "available" in m.variables:  # 3bin's start-up limit on the reserve was in its ramp row
+            most = d.p_max * previous(x.on, d.initially_on) + d.startup_limit.clip(max=d.p_max) * x.start
+            m.add_constraints(m.variables["available"] <= most, name="capacity_at_start")
+
+
+@dataclass(frozen=True)
 class DownwardReserve:
     """For energy blocks. The power-based model has its own."""
 
     needed: tuple[float, ...]
+    takes_ramp: bool = True
 
     def __call__(self, m: Model, x: Variables, d: Data) -> None:
         held = m.add_variables(lower=0, coords=d.grid, name="reserve_down")
         m.add_constraints(held.sum("unit") >= d.hour.copy(data=list(self.needed)), name="downward_reserve")  # (B.4)
         m.add_constraints(x.above - held >= 0, name="floor")  # (B.12)
-        falling = m.constraints["ramp_down"]
-        falling.update(lhs=falling.lhs + held)  # (B.14)
+        if self.takes_ramp:
+            falling = m.constraints["ramp_down"]
+            falling.update(lhs=falling.lhs + held)  # (B.14)
 
 
-def with_reserves(case: Case, formulation: Formulation, up: Floats, down: Floats) -> tuple[Case, Formulation]:
+def with_reserves(
+    case: Case, formulation: Formulation, up: Floats, down: Floats, take_ramp: bool
+) -> tuple[Case, Formulation]:
     """The deterministic paradigm, with these reserves in MW by hour."""
     case = case.replace(reserve_mw=up.tolist())
     if case.basis == "power":
         return case.replace(reserve_down_mw=down.tolist()), formulation
-    return case, formulation.replace(name=formulation.name, extra=(*formulation.extra, DownwardReserve(tuple(down))))
+    extra = (*formulation.extra, DownwardReserve(tuple(down), take_ramp))
+    return case, formulation.replace(name=formulation.name, extra=extra)

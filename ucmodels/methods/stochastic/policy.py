@@ -20,7 +20,8 @@ class Policy(Frozen):
     `initial_hold` keeps a unit that begins above its minimum on for so many hours.
     `scaled_ramps` gives RmpSch the ramp rows of Article VI, which the robust model always has.
     The deterministic `reserves` reach the sum of the "farms"' envelopes, or the envelope of their "total".
-    As "capacity", they reach the former and take up no ramp.
+    As "capacity", they reach the former and take up no ramp, as Section 3.5.1 says of EnSch's.
+    As "total-capacity", they reach the latter and take up no ramp.
     """
 
     approach: Literal["EnSch", "TCEnSch", "RmpSch"] = "RmpSch"
@@ -29,7 +30,7 @@ class Policy(Frozen):
     share: float = Field(default=1, ge=0, le=1)
     initial_hold: int = Field(default=0, ge=0)
     scaled_ramps: bool = False
-    reserves: Literal["farms", "total", "capacity"] = "farms"
+    reserves: Literal["farms", "total", "capacity", "total-capacity"] = "farms"
 
     @model_validator(mode="after")
     def _every_option_applies(self) -> Self:
@@ -39,8 +40,6 @@ class Policy(Frozen):
             raise ValueError("alpha and share need the Rob paradigm")
         if self.paradigm != "Det" and self.reserves != "farms":
             raise ValueError("reserves need the Det paradigm")
-        if self.reserves == "capacity" and not self.scaled_ramps:
-            raise ValueError("capacity reserves are Article VI's, and need scaled_ramps")
         return self
 
     def stated(self, case: Case, scenarios: pd.DataFrame | None) -> tuple[Case, Formulation, Floats]:
@@ -58,10 +57,10 @@ class Policy(Frozen):
         if self.paradigm == "Rob":
             formulation = robust.robust(envelope.scaled(self.share), self.alpha)
         else:
-            reached = winds if self.reserves == "total" else [envelope.lowest, envelope.highest]
+            reached = winds if self.reserves.startswith("total") else [envelope.lowest, envelope.highest]
             excess = (reached - envelope.nominal).sum(axis=2)
             up, down = (-excess).max(axis=0, initial=0), excess.max(axis=0, initial=0)
-            case, formulation = approaches.with_reserves(case, formulation, up, down)
+            case, formulation = approaches.with_reserves(case, formulation, up, down, self._reserves_take_ramp)
         return case, self._as_read(formulation), envelope.nominal[None]
 
     def leanest(self, case: Case, scenarios: pd.DataFrame | None) -> Case:
@@ -69,14 +68,20 @@ class Policy(Frozen):
         stated, _, winds = self.stated(case, scenarios)
         if self.paradigm == "Rob" and scenarios is not None:
             return under(stated, Envelope.of(stated, scenarios).scaled(self.share).lowest)
-        if self.reserves == "capacity":  # the checker knows only reserves that fit in the ramps
+        if not self._reserves_take_ramp:  # the checker knows only reserves that fit in the ramps
             stated = stated.replace(reserve_mw=(), reserve_down_mw=())
         return under(stated, winds[winds.sum(axis=(1, 2)).argmin()])
+
+    @property
+    def _reserves_take_ramp(self) -> bool:
+        return not self.reserves.endswith("capacity")
 
     def _as_read(self, formulation: Formulation) -> Formulation:
         ramps, extra = formulation.ramps, formulation.extra
         if self.scaled_ramps and self.paradigm != "Rob":
-            ramps = approaches.scaled_ramps if self.reserves == "capacity" else approaches.scaled_ramps_with_reserves
+            ramps = approaches.scaled_ramps_with_reserves
+        if not self._reserves_take_ramp:
+            ramps = approaches.OutputOnly(ramps)
         if self.initial_hold:
             extra = (*extra, approaches.InitialHold(self.initial_hold))
         return formulation.replace(name=formulation.name, ramps=ramps, extra=extra)

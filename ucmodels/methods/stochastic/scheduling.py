@@ -1,6 +1,7 @@
 """The scheduling stage: a commitment under each of the thesis's paradigms."""
 
 import math
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +22,7 @@ from ucmodels.methods.stochastic.two_stage import Priced, Recourse, TwoStage
 from ucmodels.methods.table import STOCHASTIC
 from ucmodels.result import Schedule
 from ucmodels.solvers.lazy import LazyLp
-from ucmodels.solvers.problem import Settings, relative_gap
+from ucmodels.solvers.problem import Settings, Solution, capped_bound, relative_gap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,9 +87,11 @@ class Program:
             values = lp.solve()
         return math.inf if values is None else float(lp.problem.cost @ values)
 
-    def solve(self, gap: float, time_limit: float | None = None, solver: str = "highs") -> Scheduled:
+    def solve(
+        self, gap: float, time_limit: float | None = None, solver: str = "highs", cpu_limit: float | None = None
+    ) -> Scheduled:
         """By our decomposition, with the line limits as lazy constraints."""
-        clock, solver = Clock(time_limit), solvers.choose(solver, self.stages.problem)
+        clock, solver = _clock(time_limit, cpu_limit), solvers.choose(solver, self.stages.problem)
         search = Benders(self.stages, columns(self.model, "on"), self._lines.copy(), solver, gap, clock)
         search.run(self._likely_infima if self.policy.paradigm == "Rob" else None)
         return self._scheduled(search.best, search.bound, search.nodes, clock)
@@ -103,14 +106,21 @@ class Program:
         search.run()
         return self._scheduled(search.best, search.bound, search.nodes, clock)
 
-    def solve_whole(self, gap: float, time_limit: float | None = None, solver: str = "highs") -> Scheduled:
+    def solve_whole(
+        self, gap: float, time_limit: float | None = None, solver: str = "highs", cpu_limit: float | None = None
+    ) -> Scheduled:
         """By plain branch and bound on the whole model, as the thesis does."""
-        clock, whole = Clock(time_limit), self.stages.extensive()
+        clock, whole = _clock(time_limit, cpu_limit), self.stages.extensive()
         found = solvers.solve(solvers.choose(solver, whole), whole, Settings(gap, clock, threads=1))
+        return self.from_whole(found, clock)
+
+    def from_whole(self, found: Solution, clock: Clock) -> Scheduled:
+        """A solver's answer to the whole model, with its commitment dispatched again and checked."""
         best = None
         if found.values is not None:
             first, values = ~self.stages.later_columns, np.zeros(len(self.stages.hours))
-            values[first] = np.where(whole.integer, found.values.round(), found.values)[: first.sum()]
+            values[first] = found.values[: first.sum()]
+            values = np.where(self.stages.problem.integer, values.round(), values)
             best = Recourse(self.stages, self._lines.copy()).price(values)
         return self._scheduled(best, math.inf if found.status == "infeasible" else found.bound, found.nodes, clock)
 
@@ -138,8 +148,19 @@ class Program:
             schedule = Schedule(schedule.commitment, schedule.power + called, {"renewables": wind})
         if not (findings := schedule.checked(self.leanest)).feasible:
             raise InputError(f"the model allows a schedule that breaks the case's rules.\n{findings!r}")
-        bound = min(bound, best.cost)
-        return Scheduled(schedule=schedule, objective=best.cost, bound=bound, nodes=nodes, seconds=clock.elapsed)
+        cost, bound = best.cost, min(bound, best.cost)
+        if self.policy.paradigm in ("Known", "Det") and findings.cost < cost:
+            # Short of the optimum, a model may pay for a colder start than its schedule makes.
+            cost, bound = findings.cost, capped_bound(findings.cost, bound)
+        return Scheduled(schedule=schedule, objective=cost, bound=bound, nodes=nodes, seconds=clock.elapsed)
+
+
+def _clock(time_limit: float | None, cpu_limit: float | None) -> Clock:
+    if cpu_limit is None:
+        return Clock(time_limit)
+    if time_limit is not None:
+        raise InputError("give a time_limit or a cpu_limit, and not both")
+    return Clock(cpu_limit, now=time.process_time, counts_cpu=True)
 
 
 def _columns_by_hour(model: Model, variable: str) -> Ints:
