@@ -60,7 +60,7 @@ def test_version_1_opens_whole():
         (lambda record: record["tables"]["commitment"].update(gen5="0*24"), "doesn't pass the checker"),
         (lambda record: record.update(objective=record["objective"] + 50), "recorded cost"),
         (lambda record: record.update(bound=1e9), "bound is above"),
-        (lambda record: record.update(version=2), "version"),
+        (lambda record: record.update(version=3), "version"),
     ],
 )
 def test_a_changed_schedule_is_refused(tmp_path, stored, change, message):

@@ -22,15 +22,15 @@ from ucmodels.methods.stochastic.scheduling import Program, Scheduled
 from ucmodels.result import Schedule, finite
 from ucmodels.studies.fingerprint import digest
 from ucmodels.studies.morales.wind import triangle
-from ucmodels.studies.records import as_text, from_text, hardware, refused
+from ucmodels.studies.records import Record, as_text, from_text, hardware, refused
 
-KIND, VERSION = "wind-scheduling", 1
+KIND, VERSION = "wind-scheduling", 2  # version 1 has no cpu_limit
 
 
 class Scheduling(Frozen):
     """The record. `tables` has the commitment, and the dispatch under the least wind, as runs of hours: "0*4 150".
 
-    A run that wasn't timed on an idle machine has no `seconds`.
+    `seconds` are CPU seconds under a `cpu_limit`, and some records have none. Only a race's times can be compared.
     """
 
     trial: "Trial"
@@ -46,8 +46,7 @@ class Scheduling(Frozen):
     tables: dict[str, dict[str, str]]
 
     def schedule(self, case: Case) -> Schedule:
-        tables = {name: from_text(case, columns) for name, columns in self.tables.items()}
-        return Schedule(tables.pop("commitment").astype(int), tables.pop("power"), tables)
+        return schedule_from(case, self.tables)
 
 
 class Outcome(NamedTuple):
@@ -64,9 +63,10 @@ class Trial(Frozen):
     case: str = "ieee118-wind"
     policy: Policy
     method: Literal["decomposition", "mip", "relaxation", "size"] = "decomposition"
-    solver: Literal["highs", "gurobi"] = "highs"
+    solver: Literal["highs", "scip", "gurobi"] = "highs"
     gap: float = Field(default=0.01, ge=0, le=1)
     time_limit: float | None = Field(default=None, gt=0)
+    cpu_limit: float | None = Field(default=None, gt=0)
     seed: int = Field(default=0, ge=0)
 
     @property
@@ -91,19 +91,17 @@ class Trial(Frozen):
         return case, wind_scenarios() if case.renewables else None
 
     def compute(self) -> Outcome:
-        (case, scenarios), fingerprint = self.inputs(), self._fingerprint()
+        (case, scenarios), fingerprint = self.inputs(), self.fingerprint()
         clock = Clock()
         program = Program(case, self.policy, scenarios)
-        built, size, tables = clock.elapsed, {}, {}
+        built, size = clock.elapsed, {}
         if self.method in ("relaxation", "size"):
             value = program.relaxation() if self.method == "relaxation" else math.nan
             found = Scheduled(schedule=None, objective=value, bound=value, nodes=0, seconds=clock.elapsed - built)
             size = program.size_with_flows.to_dict()
         else:
             solve = program.solve if self.method == "decomposition" else program.solve_whole
-            found = solve(self.gap, self.time_limit, self.solver)
-        if found.schedule:
-            tables = {"commitment": found.schedule.commitment, "power": found.schedule.power, **found.schedule.tables}
+            found = solve(self.gap, self.time_limit, self.solver, self.cpu_limit)
         record = Scheduling(
             trial=self,
             fingerprint=fingerprint,
@@ -115,7 +113,7 @@ class Trial(Frozen):
             build_seconds=round(built, 3),
             nodes=found.nodes,
             size=size,
-            tables={name: as_text(table) for name, table in tables.items()},
+            tables=schedule_text(found.schedule),
         )
         return Outcome(record, "computed")
 
@@ -124,34 +122,48 @@ class Trial(Frozen):
 
     def restore(self, path: Path) -> Outcome:
         record = read(path)
+        self.vouch_for(path, record, same_options=record.trial == self)
+        return Outcome(record, "stored")
+
+    def vouch_for(self, path: Path, record: Scheduling | Record, same_options: bool) -> None:
+        """Refuse a record that is stale or damaged, or whose schedule fails the checker."""
         try:
-            fault = self._fault(record)
+            fault = self._fault(record, same_options)
         except (AttributeError, KeyError, TypeError, ValueError):
             fault = "damaged, its tables or fingerprint can't be read"
         if fault:
             raise refused(path, fault)
-        return Outcome(record, "stored")
 
-    def _fault(self, record: Scheduling) -> str | None:
-        stored, current = record.fingerprint, self._fingerprint()
+    def _fault(self, record: Scheduling | Record, same_options: bool) -> str | None:
+        stored, current = record.fingerprint, self.fingerprint()
         model = all(math.isclose(stored["model"][name], now, rel_tol=1e-8) for name, now in current["model"].items())
-        if record.trial != self or not model or any(stored[part] != current[part] for part in ("case", "wind")):
+        if not same_options or not model or any(stored[part] != current[part] for part in ("case", "wind")):
             return "stale, the case, the wind or the model changed since it was made"
         if not record.tables:
             return None
         case, scenarios = self.inputs()
-        findings = record.schedule(case).checked(self.policy.leanest(case, scenarios))
+        findings = schedule_from(case, record.tables).checked(self.policy.leanest(case, scenarios))
         one_dispatch = self.policy.paradigm in ("Known", "Det")  # the others' objectives weigh several
         if not findings.feasible or (one_dispatch and not np.isclose(findings.cost, record.objective or 0, rtol=1e-7)):
             return f"its schedule doesn't pass the checker at the recorded cost. {findings!r}"
         return "its bound is above its cost" if (record.bound or 0) > (record.objective or 0) else None
 
-    def _fingerprint(self) -> dict[str, Any]:
+    def fingerprint(self) -> dict[str, Any]:
         """The deterministic model has every row of the stochastic one's, so it stands for both."""
         case, scenarios = self.inputs()
         paradigm = "Rob" if self.policy.paradigm == "Rob" else "Det"
         probed = Policy(paradigm=paradigm, **self.policy.model_dump(exclude={"paradigm", "alpha", "share"}))
         return {"case": digest(case), "wind": table_digest(scenarios), "model": _probe(probed)}
+
+
+def schedule_text(schedule: Schedule | None) -> dict[str, dict[str, str]]:
+    tables = {"commitment": schedule.commitment, "power": schedule.power, **schedule.tables} if schedule else {}
+    return {name: as_text(table) for name, table in tables.items() if table is not None}
+
+
+def schedule_from(case: Case, text: dict[str, dict[str, str]]) -> Schedule:
+    tables = {name: from_text(case, columns) for name, columns in text.items()}
+    return Schedule(tables.pop("commitment").astype(int), tables.pop("power"), tables)
 
 
 def read(path: Path) -> Scheduling:
