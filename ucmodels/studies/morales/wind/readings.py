@@ -12,13 +12,11 @@ AS_PRINTED = {
     "Stch-RmpSch": _RAMPS.replace(paradigm="Stch"),
     "Rob-RmpSch": Policy(paradigm="Rob"),
 }
-FITTED = AS_PRINTED | {
+# The deterministic reserves reach only the envelope of the total wind, which comes closer to the printed commitments.
+FITTED = {
     "Det-EnSch": AS_PRINTED["Det-EnSch"].replace(reserves="total-capacity"),
-    "Det-RmpSch": AS_PRINTED["Det-RmpSch"].replace(reserves="total", initial_hold=2),
-    "Stch-RmpSch": AS_PRINTED["Stch-RmpSch"].replace(initial_hold=2),
-    "Rob-RmpSch": AS_PRINTED["Rob-RmpSch"].replace(initial_hold=2),
+    "Det-RmpSch": AS_PRINTED["Det-RmpSch"].replace(reserves="total"),
 }
-READINGS = {"as printed": AS_PRINTED, "fitted": FITTED}
 
 
 def models(policies: dict[str, Policy]) -> dict[str, Policy]:
