@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ucmodels.case import ExponentialCurve, Unit
+from ucmodels.case import Case, ExponentialCurve, StepCurve, Unit
 from ucmodels.formulations.algebra import previous, window_sum
 from ucmodels.formulations.availability import with_switches
-from ucmodels.formulations.formulation import StartupPart
+from ucmodels.formulations.formulation import Footprint, StartupPart
+from ucmodels.formulations.matching import match_counts, matched_starts, matching_footprint
 from ucmodels.formulations.start_types import as_steps, falling, start_types
 from ucmodels.formulations.symbols import Data, Variables
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from xarray import DataArray
 
 _LONGEST_RAMP = 12  # hours followed after a start and before a stop
+_MOST_MATCHES = 6  # for each unit and hour on average, which doubles the base model's variables
 
 
 def temperatures(m: Model, x: Variables, d: Data, curves: list[ExponentialCurve | None]) -> LinearExpression:
@@ -67,17 +69,35 @@ def tight_ramps(m: Model, x: Variables, d: Data) -> None:
     )
 
 
+def _split_steps(case: Case) -> tuple[list[StepCurve | None], list[StepCurve | None]]:
+    """The curves of steps that are charged by matching, and those left to start types.
+
+    Matching is the tighter, and grows with the hours that a unit stays warm. So the quickest to cool get it first.
+    """
+    steps = [None if isinstance(unit.startup, ExponentialCurve) else as_steps(unit.startup) for unit in case.units]
+    counts = match_counts(case, steps)
+    rising = np.sort(counts)
+    too_many = min(rising[rising.cumsum() > _MOST_MATCHES * len(steps) * case.hours], default=np.inf)
+    return (
+        [curve if count < too_many else None for curve, count in zip(steps, counts, strict=True)],
+        [None if count < too_many else curve for curve, count in zip(steps, counts, strict=True)],
+    )
+
+
 @dataclass(frozen=True)
 class Exact(StartupPart):
     """Charges each unit's own curve."""
 
     def __call__(self, m: Model, x: Variables, d: Data) -> LinearExpression:
-        curves = [unit.startup for unit in d.case.units]
-        cooling = [curve if isinstance(curve, ExponentialCurve) else None for curve in curves]
-        stepped = [None if isinstance(curve, ExponentialCurve) else as_steps(curve) for curve in curves]
+        cooling = [unit.startup if isinstance(unit.startup, ExponentialCurve) else None for unit in d.case.units]
+        matched, typed = _split_steps(d.case)
         costs = [temperatures(m, x, d, cooling)] if any(cooling) else []
-        costs += [start_types(m, x, d, stepped)] if any(stepped) else []
+        costs += [matched_starts(m, x, d, matched, binary=False)] if any(matched) else []
+        costs += [start_types(m, x, d, typed)] if any(typed) else []
         return sum(costs[1:], costs[0])
+
+    def footprint(self, case: Case) -> Footprint:
+        return matching_footprint(case, _split_steps(case)[0])
 
     def obstacle(self, unit: Unit) -> str | None:
         return falling(unit.startup)

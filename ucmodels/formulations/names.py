@@ -10,6 +10,7 @@ from ucmodels.formulations import bacci, knueven, silbernagl
 from ucmodels.formulations.exact import Exact, tight_ramps
 from ucmodels.formulations.formulation import Formulation, StartupPart
 from ucmodels.formulations.guards import is_bundled
+from ucmodels.formulations.knueven.production import segment_cost
 from ucmodels.formulations.montero import Piecewise, Stairwise
 from ucmodels.formulations.morales import energy, power
 
@@ -18,7 +19,10 @@ NAMED = {
     formulation.name: formulation
     for formulation in (
         BASE.replace(
-            name="exact", ramps=tight_ramps, description="The case's own start-up curves (the default)"
+            name="exact",
+            ramps=tight_ramps,
+            production=segment_cost,
+            description="The case's own start-up curves (the default)",
         ).with_fast_path(),
         BASE.replace(
             name="montero.piecewise",

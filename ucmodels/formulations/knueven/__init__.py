@@ -7,7 +7,7 @@ have not seen the paper.
 from ucmodels.case.features import EVERYTHING
 from ucmodels.formulations.formulation import Formulation
 from ucmodels.formulations.knueven import output, production
-from ucmodels.formulations.knueven.matching import Matching
+from ucmodels.formulations.knueven.startup import Matching
 from ucmodels.formulations.morales.energy.startup import StartTypes
 
 NAMED = (
