@@ -46,6 +46,9 @@ def small_case(month: int, day: int, hours: int, units: int) -> Case:
         if value not in range(1, most + 1):
             raise InputError(f"{name} must be a whole number from 1 to {most}, not {value!r}")
     skipped = 24 * (day - 1)
-    demand = np.array(api.load(whole.name, hours=skipped + api.load(whole.name, hours=hours).hours).demand[skipped:])
+    hours, left = api.load(whole.name, hours=hours).hours, int((iberia.series().month >= month).sum()) - skipped
+    if hours > left:
+        raise InputError(f"the demand ends on 31 December, so from that day hours can be at most {left}, not {hours}")
+    demand = np.array(api.load(whole.name, hours=skipped + hours).demand[skipped:])
     share = whole.fleet.p_max.iloc[:units].sum() / whole.fleet.p_max.sum()
     return whole.replace(name=f"{whole.name}-{day:02}", units=whole.units[:units]).with_demand(share * demand)

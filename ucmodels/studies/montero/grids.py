@@ -20,6 +20,13 @@ GRIDS = [
         partial(_race, month_cases([1, 4, 7, 10]).index, _PAIR, solver=["scip", "highs"], cpu_limit=300),
     ),
     Grid(
+        "montero.relaxation-times",
+        0.3,
+        """Table IV's LP times, on HiGHS. On each demand, the 95% interval of the piecewise LP's speed-up over the
+        twelve whole months must lie above 1.""",
+        partial(sweep, month_cases(list(MONTHS), DEMANDS).index, _PAIR, protocol="cold", relax=True, cpu_limit=600),
+    ),
+    Grid(
         "montero.scip",
         1.4,
         """The claims “faster” and “half-the-time” on SCIP, by the rule of montero.whole-months, on the first demand
@@ -30,7 +37,9 @@ GRIDS = [
         "montero.horizons",
         2,
         """The speed-up of piecewise over stairwise at each horizon, with its interval over the twelve months: cold up
-        to four days, and under the proof protocol up to ten. The paper has no such horizons, so none decides.""",
+        to four days, and under the proof protocol up to ten. The paper has no such horizons, so none decides.
+        The cold runs also stand in for Tables III and IV, where whole months don't finish. Stairwise has the lower
+        initial gap, and the lower final one, if the 95% interval of its lead over the months lies above zero.""",
         lambda **where: [
             _race(_YEAR, _PAIR, hours=hours, protocol=protocol, cpu_limit=120, **where)
             for protocol, hours in (("cold", [24, 48, 96]), ("proof", [24, 48, 96, 168, 240]))
