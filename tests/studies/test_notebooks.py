@@ -2,12 +2,13 @@
 
 import ast
 import json
+import re
 from types import SimpleNamespace
 
 import pytest
 from places import SAMPLES
 
-from ucmodels.studies.notebooks import declared, experiments
+from ucmodels.studies.notebooks import declared, experiments, profile_parameters
 from ucmodels.studies.publish import shows_verdicts
 
 CELLS = {name: json.loads(path.read_text("utf-8"))["cells"] for name, path in experiments().items()}
@@ -47,6 +48,12 @@ def test_the_standard_profile_is_what_the_parameters_cell_says(name):
     exec(next(cell for cell in code(name) if "use_profile" in cell), {**values, "page": page})
     standard = profiles["standard"]
     assert repr(standard) == repr({parameter: values[parameter] for parameter in standard})
+
+
+@pytest.mark.parametrize("name", [name for name in CELLS if re.search(r'paper=|"paper":', "".join(code(name)))])
+def test_a_paper_profile_says_how_long_it_takes_before_it_begins(name, caplog):
+    profile_parameters(experiments()[name], "paper", fresh=False)
+    assert re.fullmatch(rf"{name}: allow .*(hours?|minutes|days).* for the paper profile\.", caplog.messages[-1])
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

@@ -9,6 +9,7 @@ from typing import Any
 
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.io.files import make_folder
+from ucmodels.notes import log
 from ucmodels.resources import ROOT
 from ucmodels.studies.profiles import check_profile
 
@@ -83,9 +84,19 @@ def declared(source: Path) -> list[str]:
     return list(_papermill().inspect_notebook(source))
 
 
+def paper_profile_takes(source: Path) -> str | None:
+    """What the comment on the notebook's `profile` says to allow for the paper's grid."""
+    comment = _papermill().inspect_notebook(source).get("profile", {}).get("help", "")
+    return comment.partition(": allow ")[2] or None
+
+
 def profile_parameters(source: Path, profile: str, fresh: bool) -> dict[str, Any]:
     check_profile(profile)
     names = declared(source)
+    if profile == "paper":
+        takes = paper_profile_takes(source)
+        said = f"allow {takes} for the paper profile" if takes else "it has no larger size for the paper profile"
+        log.info("%s.%s: %s.", source.parent.name, source.stem, said)
     return {name: value for name, value in {"profile": profile, "fresh": fresh}.items() if name in names}
 
 

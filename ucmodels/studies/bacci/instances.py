@@ -1,5 +1,6 @@
 """The paper's six models and 15 instances. The files aren't part of the project, and our records of the runs are."""
 
+import os
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -29,3 +30,13 @@ def instances(folder: str | PathLike[str] | None, sizes: Sequence[int] = SIZES) 
         if path and not path.is_file():
             raise InputError(f"{path}: no such file. The folder must hold OR-Library's unit commitment instances.")
     return paths
+
+
+def required_copy(folder: str | PathLike[str] | None) -> str | PathLike[str]:
+    """The folder of the instances, for a grid that our records don't cover."""
+    if not (folder := folder or os.environ.get(COPY)):
+        raise InputError(
+            "the paper profile solves OR-Library's unit commitment instances, which aren't part of the project. "
+            f"Name their folder with -p folder FOLDER, or in the environment as {COPY}."
+        )
+    return folder
