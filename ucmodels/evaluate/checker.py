@@ -21,9 +21,17 @@ from ucmodels.evaluate import deployment, power_rules, storage_rules, system_rul
 from ucmodels.evaluate.flows import bus_surplus, shed_by_bus
 from ucmodels.evaluate.unit_rules import Fault
 
-UNSERVED = "(unserved demand)"
+UNSERVED = "unserved demand"
 # Those that `check` takes besides commitment and power.
 TABLES = ("renewables", "unserved_by_bus", "links", *STORAGE_TABLES, *RESERVE_KINDS)
+
+
+def beside_plants(case: Case, words: str) -> str:
+    """The label of a row of our own among the plants': in brackets, and in more of them if a plant has that name."""
+    label, taken = f"({words})", {plant.name for plant in case.plants}
+    while label in taken:
+        label = f"({label})"
+    return label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -169,7 +177,7 @@ class _Audit:
         for link, flow in zip(links, self.carried.T, strict=True):
             self.losses += (1 - link.efficiency) * flow
             if np.any(link.cost):
-                self._charge(f"(link {link.name})", flow, link.cost)
+                self._charge(beside_plants(self.case, f"link {link.name}"), flow, link.cost)
         self._broken(system_rules.link_faults(network, self.carried) if network else ())
 
     def renewables(self, table: pd.DataFrame | None) -> None:
@@ -195,7 +203,7 @@ class _Audit:
         if case.unserved_cost is not None:
             missing = np.maximum(0, case.demand - supplied)
             unserved = pd.Series(missing, case.times, name="unserved")
-            self._charge(UNSERVED, missing, case.unserved_cost)
+            self._charge(beside_plants(case, UNSERVED), missing, case.unserved_cost)
         up, down = (dense((own[way] for own in self.spare), case.steps) for way in (0, 1))
         self._broken(system_rules.system_faults(case, (supplied + missing).tolist(), up.sum(axis=1).tolist()))
         if case.reserve_down_mw:
@@ -231,9 +239,8 @@ class _Audit:
         self._broken(system_rules.reserve_faults(self.case, missed))
         for reserve in self.case.reserves:
             if reserve.shortfall_cost is not None:
-                self._charge(
-                    f"(reserve {reserve.name})", missed[reserve.name].to_numpy(), reserve.shortfall_cost, "reserve"
-                )
+                label = beside_plants(self.case, f"reserve {reserve.name}")
+                self._charge(label, missed[reserve.name].to_numpy(), reserve.shortfall_cost, "reserve")
         return missed
 
     def _budgets(self) -> pd.DataFrame | None:
@@ -257,7 +264,7 @@ class _Audit:
         self._broken(faults)
         for line, own in zip(lines, overload.T, strict=True):
             if line.overload_cost is not None and own.any():
-                self._charge(f"(line {line.name})", own, line.overload_cost)
+                self._charge(beside_plants(case, f"line {line.name}"), own, line.overload_cost)
         return pd.DataFrame(flows, case.times, [line.name for line in lines]), shed
 
 

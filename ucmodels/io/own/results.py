@@ -15,7 +15,7 @@ from ucmodels.case.stamps import as_text
 from ucmodels.case.storage import STORAGE_TABLES
 from ucmodels.dispatch.prices import result_prices
 from ucmodels.errors import InputError
-from ucmodels.evaluate.checker import UNSERVED
+from ucmodels.evaluate.checker import UNSERVED, beside_plants
 from ucmodels.history import COLUMNS, with_gaps
 from ucmodels.io.files import json_text, read_json, unstamped
 from ucmodels.io.limits import MAX_SHEETS, check_count, check_frame
@@ -113,7 +113,7 @@ def _schedule(result: Result) -> pd.DataFrame:
     if result.case.storage:
         supplied.append(result.tables["discharge"] - result.tables["charge"])
     if result.check and result.check.unserved is not None:
-        supplied.append(result.check.unserved.to_frame(UNSERVED))
+        supplied.append(result.check.unserved.to_frame(beside_plants(result.case, UNSERVED)))
     power = pd.concat(supplied, axis="columns")
     by_unit = {name: table for name, table in result.tables.items() if table.columns.name == "unit"}
     columns = {"on": result.commitment.astype(object), "power": power, **by_unit}

@@ -20,7 +20,7 @@ from ucmodels.case.stamps import as_text
 from ucmodels.case.storage import STORAGE_TABLES
 from ucmodels.case.timeline import SHORT_STEPS, Timeline
 from ucmodels.errors import InputError, unknown_name
-from ucmodels.evaluate.checker import UNSERVED, aligned
+from ucmodels.evaluate.checker import UNSERVED, aligned, beside_plants
 from ucmodels.io.files import files_in, parse_json
 from ucmodels.io.limits import MAX_ROWS, check_frame
 from ucmodels.io.tabular.by_step import are_stamps
@@ -269,7 +269,8 @@ def _fitted(case: Case, source: str, kind: str, frame: pd.DataFrame) -> Iterable
     if len(folded := {name.casefold(): name for name in known}) == len(known):  # letter case tells no two apart
         renamed = frame.rename(columns=lambda name: folded.get(name.casefold(), name))
         frame = renamed if renamed.columns.is_unique else frame
-    for name in [name for name in frame.columns if name not in known and name != UNSERVED][:20]:
+    unserved = beside_plants(case, UNSERVED)
+    for name in [name for name in frame.columns if name not in known and name != unserved][:20]:
         faults.add(f"{source}: {unknown_name('unit', name, known)}")
     if len(frame) != case.steps:
         faults.add(f"{source}: has {len(frame):,} hours, and the case has {case.steps:,}")
