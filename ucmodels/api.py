@@ -24,7 +24,8 @@ from ucmodels.io.files import replacing
 from ucmodels.io.other_tools.pglib_writer import write_pglib
 from ucmodels.io.other_tools.pypsa import tables as pypsa_tables
 from ucmodels.io.other_tools.pypsa.network import from_pypsa
-from ucmodels.io.own.asked import asked_for
+from ucmodels.io.own.asked import Asked, asked_for
+from ucmodels.io.own.price_taking import GivenPrices, speaking_of_prices
 from ucmodels.io.own.scenarios import read_scenarios
 from ucmodels.io.own.schedules import read_schedule
 from ucmodels.io.own.windows import SavedWindows
@@ -40,7 +41,7 @@ from ucmodels.solvers import highs
 from ucmodels.solvers.problem import relative_gap
 
 _MOST_NONZEROS_UNASKED = 5_000_000
-CASE_OPTIONS = ("hours", "demand", "demand_column", "unserved_cost", "start")
+CASE_OPTIONS = ("hours", "demand", "demand_column", "unserved_cost", "start", "prices")
 
 CaseLike = Case | str | PathLike[str] | Mapping[str, Any]
 FormulationLike = Formulation | str | None
@@ -55,6 +56,7 @@ def load(
     demand_column: str | None = None,
     unserved_cost: float | None = None,
     start: int | str | None = None,
+    prices: DemandLike = None,
 ) -> Case:
     """A case from a bundled name, a file, a folder, a dict of DataFrames or a PyPSA `Network`.
 
@@ -64,19 +66,29 @@ def load(
     `demand_column` picks the one heading that contains that text, there or else in the case's table of demand.
     `hours` sets the horizon. With an `unserved_cost` for each MWh, demand may go unmet.
     `start` leaves out so many hours at the beginning, or those before a date.
+    `prices`, given as a demand would be, take the demand's place: the fleet then schedules itself for the most profit.
     """
-    asked = asked_for(hours, demand, demand_column, start)
+    if prices is None:
+        case = _read(case, asked_for(hours, demand, demand_column, start))
+        return case if unserved_cost is None else case.replace(unserved_cost=unserved_cost)
+    for name, value in {"demand": demand, "demand_column": demand_column, "unserved_cost": unserved_cost}.items():
+        if value is not None:
+            raise InputError(f"prices take the place of the demand, so they can't be combined with {name}")
+    given = GivenPrices.read(prices, hours, start)
+    with speaking_of_prices():
+        return given.applied(_read(case, given.asked))
+
+
+def _read(case: CaseLike, asked: Asked) -> Case:
     if isinstance(case, str | PathLike | Mapping):
-        case = read_case(Path(case) if isinstance(case, PathLike) else case, asked)
-    elif isinstance(case, Case):
-        case = as_asked(case, asked)
-    elif pypsa_tables.is_network(case):
-        case = as_asked(from_pypsa(pypsa_tables.from_object(case)), asked)
-    else:
-        raise InputError(
-            f"a case is a name, a path, a dict of tables, a PyPSA Network or a Case, not {type(case).__name__}"
-        )
-    return case if unserved_cost is None else case.replace(unserved_cost=unserved_cost)
+        return read_case(Path(case) if isinstance(case, PathLike) else case, asked)
+    if isinstance(case, Case):
+        return as_asked(case, asked)
+    if pypsa_tables.is_network(case):
+        return as_asked(from_pypsa(pypsa_tables.from_object(case)), asked)
+    raise InputError(
+        f"a case is a name, a path, a dict of tables, a PyPSA Network or a Case, not {type(case).__name__}"
+    )
 
 
 def build(case: CaseLike, formulation: FormulationLike = None) -> Model:
@@ -101,6 +113,7 @@ def solve(
     demand_column: str | None = None,
     unserved_cost: float | None = None,
     start: int | str | None = None,
+    prices: DemandLike = None,
     window: int | None = None,
     advance: int | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -112,7 +125,7 @@ def solve(
     `method` is "mip" (branch and bound alone), "decomposition" (the fast path, then branch and bound if the gap
     needs it) or "auto". `solver` is "gurobi", "highs", "scip", "cplex", "xpress" or "auto". `warm_start` is an earlier
     result or a commitment. At `time_limit` seconds, or on Ctrl-C, the best schedule so far is returned.
-    `hours` to `start` are as in `load`.
+    `hours` to `prices` are as in `load`.
 
     With a `window` of so many hours, the horizon rolls: each window is solved to the gap and the time limit, and its
     first `advance` hours are kept, or all. Windows are saved in the folder `checkpoint`, from which a run resumes.
@@ -122,7 +135,15 @@ def solve(
     """
     known = warm_start.commitment if isinstance(warm_start, Result) else warm_start
     request = Request(method, solver, gap, time_limit, threads, relax, known)
-    case = load(case, hours=hours, demand=demand, demand_column=demand_column, unserved_cost=unserved_cost, start=start)
+    case = load(
+        case,
+        hours=hours,
+        demand=demand,
+        demand_column=demand_column,
+        unserved_cost=unserved_cost,
+        start=start,
+        prices=prices,
+    )
     chosen = names.chosen_for(case, formulation)
     ways = {"a window": window, "scenarios": scenarios, "a renewable_range": renewable_range}
     if len(given := [way for way, value in ways.items() if value is not None]) > 1:

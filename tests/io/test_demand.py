@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ucmodels as uc
-from ucmodels.io.tabular.series import demand_table
+from ucmodels.io.tabular.series import DEMAND, series_table
 
 
 def read(tmp_path, content, encoding="utf-8"):
     (tmp_path / "d.csv").write_bytes(content.encode(encoding))
-    return list(demand_table(tmp_path / "d.csv").read()["demand"])
+    return list(series_table(tmp_path / "d.csv", DEMAND).read()["demand"])
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_minus_sign_is_never_lost(tmp_path, cell):
 
 def test_a_workbook_is_read(tmp_path):
     pd.DataFrame({"demand": [1.234, 900]}, pd.date_range("2021", periods=2, freq="h")).to_excel(tmp_path / "d.xlsx")
-    assert demand_table(tmp_path / "d.xlsx").read()["demand"] == (1.234, 900)
+    assert series_table(tmp_path / "d.xlsx", DEMAND).read()["demand"] == (1.234, 900)
 
 
 @given(st.text(alphabet='019.,;-:"\n\t eh', max_size=40))

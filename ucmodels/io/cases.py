@@ -16,7 +16,16 @@ from ucmodels.case.features import EVERYTHING, require_supported
 from ucmodels.case.series import each_series
 from ucmodels.datasets.bundled import BUNDLED
 from ucmodels.errors import InputError, unknown_name
-from ucmodels.io.files import case_name, files_in, first_bytes, parse_json, unstamped, write_json, write_together
+from ucmodels.io.files import (
+    case_name,
+    files_in,
+    first_bytes,
+    looked_in,
+    parse_json,
+    unstamped,
+    write_json,
+    write_together,
+)
 from ucmodels.io.limits import (
     MAX_CASE_CELLS,
     SeriesCount,
@@ -72,6 +81,8 @@ def as_asked(case: Case, asked: Asked) -> Case:
     steps = len(asked.demand) if asked.demand is not None else (asked.hours_to_read or 0) / case.step_hours
     if steps > case.steps:  # a day's profile repeats
         SeriesCount(f"case {case.name}").expect(int(steps) * sum(1 for _ in each_series(case)))
+    if asked.for_prices:
+        case = case.replace(prices=(), reserve_mw=(), reserve_down_mw=())
     if asked.demand is not None:
         asked.require_hours((case := case.with_demand(asked.demand, asked.skipped)).hours)
     elif hours := asked.hours_to_read:
@@ -101,8 +112,8 @@ def _found(source: str | Path) -> Path:
     path = Path(source)
     if not str(source) or not _exists(path):
         if isinstance(source, str) and len(path.parts) <= 1 and not path.suffix:
-            raise unknown_name("case", source, BUNDLED)
-        raise InputError(f"{path}: no such file or folder")
+            raise InputError(f"{unknown_name('case', source, BUNDLED)} Nor is it a file or folder{looked_in(path)}.")
+        raise InputError(f"{path}: no such file or folder{looked_in(path)}")
     return path
 
 

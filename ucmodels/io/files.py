@@ -29,6 +29,11 @@ _MARKS = (
 )
 
 
+def looked_in(path: Path) -> str:
+    """For a message on a missing file. A notebook's working directory is its own folder, which surprises."""
+    return "" if path.is_absolute() else f" in the working directory, {Path.cwd()}"
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     try:
@@ -37,6 +42,8 @@ def read_bytes(path: Path) -> bytes:
             raw = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: a damaged gzip file ({error})") from None
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: can't be read ({error.strerror}{looked_in(path)})") from None
     except OSError as error:
         raise InputError(f"{path}: can't be read ({error.strerror})") from None
     if len(raw) > MAX_BYTES:

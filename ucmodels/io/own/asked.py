@@ -13,7 +13,7 @@ from ucmodels.case.series import checked_demand, resized, some_steps, timeline
 from ucmodels.case.spans import is_count, starting_at, step_at
 from ucmodels.case.timeline import Skipped, Timeline
 from ucmodels.errors import InputError
-from ucmodels.io.tabular.series import DEMAND, demand_table
+from ucmodels.io.tabular.series import DEMAND, series_table
 
 MAX_ROWS_TO_PICK_FROM = 500_000  # of a table of which only some hours are wanted: 14 years of quarter-hours
 
@@ -29,6 +29,7 @@ class Asked(NamedTuple):
     column: str | None = None
     start: int | str | None = None
     skipped: Skipped = Skipped()
+    for_prices: bool = False  # the demand stands in for new prices, so the case's own, and its reserve, aren't read
 
     @property
     def hours_to_read(self) -> int | None:
@@ -78,7 +79,8 @@ def asked_for(hours: int | None, demand: Any, column: str | None, start: int | s
         return asked._replace(column=column)
     table, values = None, tuple[float, ...]()
     if isinstance(demand, str | PathLike | pd.Series | pd.DataFrame):
-        table = demand_table(Path(demand) if isinstance(demand, str | PathLike) else demand, column, asked.most_rows)
+        source = Path(demand) if isinstance(demand, str | PathLike) else demand
+        table = series_table(source, DEMAND, column, asked.most_rows)
     elif column is not None:
         raise InputError(f"demand_column picks from a file or a DataFrame, and the demand is a {type(demand).__name__}")
     else:

@@ -94,7 +94,8 @@ class HourlyTables:
         found = series_from(table, PRICE) if name == "prices" else series_from(table, DEMAND, beside, self.asked.column)
         self.currencies |= {currency_of(bracketed(found.heading.cells[c])) for c in found.columns}
         unused = None if self.asked.demand is None else DEMAND
-        return replace(found, columns={c: quantity for c, quantity in found.columns.items() if quantity is not unused})
+        used = {c: quantity for c, quantity in found.columns.items() if quantity is not unused}
+        return replace(found, columns={} if self.asked.for_prices else used)
 
     def _choose_step(self, first: Timeline | None) -> None:
         """The settings' step, or else the first table's, or any shorter one of the new demand."""

@@ -57,3 +57,8 @@ def bracketed(heading: str) -> str:
 def currency_of(unit: str) -> str | None:
     found = re.match(rf"{_MONEY}(?:_|$)", _plain(unit))
     return found["currency"].upper().replace("MMBTU", "MMBtu") if found else None
+
+
+def same_currency(one: str, other: str) -> bool:
+    signs = {"USD": "$", "US$": "$", "EUR": "€", "EURO": "€", "EUROS": "€", "GBP": "£"}
+    return len({signs.get(name.upper(), name.upper()) for name in (one, other)}) == 1

@@ -41,28 +41,27 @@ def quantity_of(title: str) -> Quantity | None:
     return _QUANTITIES[match[0].name] if match and match[0].measure.allows(match[1]) else None
 
 
-def demand_table(
-    given: Path | pd.DataFrame | pd.Series, column: str | None = None, most_rows: int = MAX_STEPS
+def series_table(
+    given: Path | pd.DataFrame | pd.Series, main: Quantity, column: str | None = None, most_rows: int = MAX_STEPS
 ) -> Hourly:
-    """With the demand alone, from the one column whose heading contains the text in `column`."""
+    """With that series alone, from the one column whose heading contains any text in `column`."""
     if isinstance(given, pd.Series):
-        given = given.to_frame(given.name if column else DEMAND.name)
-    table = (
-        _demand_file(given, column, most_rows) if isinstance(given, Path) else read_frame(DEMAND.name, given, most_rows)
-    )
-    return series_from(table, DEMAND, pick=column, alone=True)
+        given = given.to_frame(given.name if column else main.name)
+    is_file = isinstance(given, Path)
+    table = _series_file(given, main, column, most_rows) if is_file else read_frame(main.name, given, most_rows)
+    return series_from(table, main, pick=column, alone=True)
 
 
-def _demand_file(path: Path, column: str | None, most_rows: int) -> Table:
+def _series_file(path: Path, main: Quantity, column: str | None, most_rows: int) -> Table:
     def sheet(titles: list[str]) -> dict[str, int]:
-        named = [title for title in titles if quantity_of(title) is DEMAND] or titles
+        named = [title for title in titles if quantity_of(title) is main] or titles
         if len(named) != 1:
-            raise InputError(f"{path}: has the sheets {listed(titles) or 'all empty'}. Name one alone demand.")
+            raise InputError(f"{path}: has the sheets {listed(titles) or 'all empty'}. Name one alone {main.name}.")
         return {named[0]: most_rows}
 
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return read_workbook(path, sheet).popitem()[1]
-    return read_csv(path, most_rows, demand=True, column=column)
+    return read_csv(path, most_rows, demand=main is DEMAND, column=column)
 
 
 def has_values(table: Table) -> bool:
