@@ -40,6 +40,7 @@ from ucmodels.formulations.names import formulation
 from ucmodels.io.own.results import load_result
 from ucmodels.methods.from_gurobi import from_gurobi
 from ucmodels.methods.prices import marginal_prices
+from ucmodels.methods.settlement.settle import settle
 from ucmodels.report.folder import plot, save_result
 from ucmodels.result import Result
 from ucmodels.studies.intervals import estimate
@@ -91,6 +92,7 @@ __all__ = [
     "plot_bounds",
     "plot_profile",
     "save_result",
+    "settle",
     "simulate",
     "solve",
     "speedup",

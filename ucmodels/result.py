@@ -20,16 +20,20 @@ from ucmodels.solvers.problem import Status, capped_bound, relative_gap
 
 
 class Prices(NamedTuple):
-    """By hour: `system` has the `price` of demand and the `reserve_price`, and `buses` the price at each bus."""
+    """By hour: `system` has the `price` of demand, the `reserve_price` and each zone's, and `buses` each bus's."""
 
     system: pd.DataFrame
     buses: pd.DataFrame
 
     def in_hours(self, case: Case) -> "Prices":
-        """For `case`, from the duals of `per_step(case)`. Where costs count for nothing, the duals stay."""
-        weighting = np.reshape(case.cost_weighting, (-1, 1))
-        hours = np.broadcast_to(case.step_hours * np.where(weighting > 0, weighting, 1), (case.steps, 1))
-        return Prices._make(table.set_axis(case.times).div(hours[:, 0], axis="index") for table in self)
+        """For `case`, from the duals of `per_step(case)`."""
+        return Prices._make(table.set_axis(case.times).div(paid_hours(case), axis="index") for table in self)
+
+
+def paid_hours(case: Case) -> Floats:
+    """By step, the hours for which a price is paid. Where costs count for nothing, they are the step's own."""
+    weighting = np.asarray(case.cost_weighting)
+    return np.broadcast_to(case.step_hours * np.where(weighting > 0, weighting, 1), case.steps)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,6 +95,7 @@ class Result:
         return {
             **{name: getattr(self, name) for name in fields},
             "exact_cost": self.check.cost if self.check else None,
+            **({"profit": 0.0 - self.check.cost if self.check else None} if self.case.prices else {}),
             "currency": self.case.currency,
             **({} if self.case.stamps is None else {"time": as_text(self.case.stamps)}),
             "commitment": None if self.commitment is None else self.commitment.to_dict("list"),
@@ -104,19 +109,22 @@ class Result:
         }
 
     def _summary(self) -> dict[str, str]:
+        sells = bool(self.case.prices) and not self.relaxed  # then the objective is the cost less the revenue
+        objective, bound, exact = ("profit", "at most", "checked") if sells else ("objective", "bound", "exact cost")
+
         def money(amount: float | None) -> str:
-            return "" if amount is None else f"{amount:,.2f} {self.case.currency}"
+            return "" if amount is None else f"{0.0 - amount if sells else amount:,.2f} {self.case.currency}"
 
         rows = {
             "case": f"{self.case.name}, {len(self.case.units)} units, {self.case.horizon}",
             "model": f"{self.formulation}, by {self.method} on {self.solver}",
             "status": f"{self.status} ({self.message})" if self.message else self.status,
-            "LP value" if self.relaxed else "objective": money(self.objective),
+            "LP value" if self.relaxed else objective: money(self.objective),
         }
         if not self.relaxed:
-            rows |= {"bound": money(self.bound), "gap": "" if self.gap is None else f"{self.gap:.3%}"}
+            rows |= {bound: money(self.bound), "gap": "" if self.gap is None else f"{self.gap:.3%}"}
         if self.check:
-            rows |= {"exact cost": money(self.check.cost), "starts": str(len(self.check.starts))}
+            rows |= {exact: money(self.check.cost), "starts": str(len(self.check.starts))}
         if self.check and self.check.unserved is not None:
             rows["unserved"] = f"{self.check.unserved.sum() * self.case.step_hours:,.1f} MWh"
         return {label: text for label, text in rows.items() if text}

@@ -11,7 +11,7 @@ from strategies import with_extras
 
 import ucmodels as uc
 from ucmodels.dispatch.hourly import dispatch
-from ucmodels.dispatch.prices import prices_of
+from ucmodels.dispatch.prices import duals_of
 
 
 @pytest.mark.slow
@@ -53,7 +53,7 @@ def test_a_price_lies_between_the_costs_of_a_megawatt_less_and_more():
             return np.inf if output is None else output.checked(changed).cost
 
         if (base := cost("demand", 0, 0)) < np.inf:
-            prices = prices_of(case, on).system.iloc[2]
+            prices = duals_of(case, on).as_prices(case).system.iloc[2]
             for field, price in (("demand", prices.price), ("reserve_mw", prices.reserve_price)):
                 less, more = (base - cost(field, 2, -0.01)) * 100, (cost(field, 2, 0.01) - base) * 100
                 assert less - 1e-4 <= price <= more + 1e-4
@@ -140,3 +140,17 @@ def test_a_schedule_that_doesnt_fit_exits_2(command, small, text, cause):
     Path("s.csv").write_text(text)
     code, _, err = command("check", "small.json", "s.csv")
     assert (code, cause in err, "s.csv" in err) == (2, True, True)
+
+
+def test_a_plant_may_bear_the_name_of_one_of_our_rows(tmp_path):
+    """Of the 25 MW, each unit gives 10, and 5 are shed at 100. That leaves none of the reserve of 2, at 7."""
+    names = ["(unserved demand)", "(reserve z)"]
+    units = [uc.Unit(name=name, p_max=10, marginal_cost=20) for name in names]
+    zone = uc.Reserve(name="z", amount=2, shortfall_cost=7)
+    case = uc.Case(units=units, demand=[25], unserved_cost=100, reserves=[zone])
+    result = uc.solve(case, gap=0, solver="highs")
+    ours = {"((unserved demand))": 500, "((reserve z))": 14}
+    assert result.check.costs.sum(axis="columns").to_dict() == pytest.approx(dict.fromkeys(names, 200) | ours)
+    assert uc.settle(result).cost.tolist() == [200, 200]
+    uc.save_result(result, tmp_path)
+    assert uc.check_schedule(case, tmp_path / "schedule.csv").cost == pytest.approx(914)

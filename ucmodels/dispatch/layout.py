@@ -102,22 +102,37 @@ class Layout:
         """In the problem last laid out."""
         return np.flatnonzero(self._among_rows([priced])[self._kept])
 
+    @property
+    def priced(self) -> Bools:
+        """By row of the problem last laid out."""
+        return self._among_rows(self._priced)[self._kept]
+
     def problem(self) -> Problem:
-        """Rows that hold whatever the columns' values are left out, and those of one column become its bounds."""
         cost, lower, upper, integer = list[Floats](np.hstack(self._columns))
         matrix = sparse.vstack([sums.matrix(self.width) for sums, _, _ in self._rows], format="csr")
         least, most = (np.concatenate(side) for side in list(zip(*self._rows, strict=True))[1:])
-        matrix.eliminate_zeros()
-        priced = self._among_rows(self._priced)
-        single = (np.diff(matrix.indptr) == 1) & ~priced
-        column, weight = (own[matrix.indptr[:-1][single]] for own in (matrix.indices, matrix.data))
-        sides = np.sort([least[single] / weight, most[single] / weight], axis=0)
-        np.maximum.at(lower, column, sides[0])
-        np.minimum.at(upper, column, sides[1])
-        lower = np.where((upper < lower) & (lower < upper + _ROUNDING), upper, lower)
-        rising, falling = matrix.maximum(0), matrix.minimum(0)
-        can_fail = (rising @ lower + falling @ upper < least - _ROUNDING) | (
-            rising @ upper + falling @ lower > most + _ROUNDING
-        )
-        self._kept = kept = (can_fail & ~single) | priced
-        return Problem(cost, matrix[kept], least[kept], most[kept], lower, upper, integer > 0)
+        whole = Problem(cost, matrix, least, most, lower, upper, integer > 0)
+        problem, self._kept = simplified(whole, self._among_rows(self._priced))
+        return problem
+
+
+def simplified(problem: Problem, priced: Bools) -> tuple[Problem, Bools]:
+    """Rows that hold whatever the columns' values are left out, and those of one column become its bounds.
+
+    The `priced` rows stay. Also returns which rows are kept.
+    """
+    matrix, least, most = problem.matrix, problem.row_lower, problem.row_upper
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    matrix.eliminate_zeros()
+    single = (np.diff(matrix.indptr) == 1) & ~priced
+    column, weight = (own[matrix.indptr[:-1][single]] for own in (matrix.indices, matrix.data))
+    sides = np.sort([least[single] / weight, most[single] / weight], axis=0)
+    np.maximum.at(lower, column, sides[0])
+    np.minimum.at(upper, column, sides[1])
+    lower = np.where((upper < lower) & (lower < upper + _ROUNDING), upper, lower)
+    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    can_fail = (rising @ lower + falling @ upper < least - _ROUNDING) | (
+        rising @ upper + falling @ lower > most + _ROUNDING
+    )
+    kept = (can_fail & ~single) | priced
+    return Problem(problem.cost, matrix[kept], least[kept], most[kept], lower, upper, problem.integer), kept

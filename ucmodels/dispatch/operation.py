@@ -36,6 +36,8 @@ class Operation:
     `problem` leaves out the lines, whose rows `line_rows` gives.
     """
 
+    prices_all = False  # whether the rows of zones and budgets stay rows too, so that they have duals
+
     def __init__(
         self,
         layout: Layout,
@@ -61,8 +63,9 @@ class Operation:
         self.slack: list[Ints] = []  # by hour: demand short and over, each requirement of reserve, and the lines
         self._balance()
         self._reserves = [self._reserve(required) for required in data.requirements]
+        self._spending: list[tuple[int, int, Sums]] = []  # a budget's number, 1 for its maximum or -1, and the row
         self._overruns = {
-            n: self._budget(own)
+            n: self._budget(n, own)
             for n, own in enumerate(data.allowances)
             if own.hours.start < window.end and window.first < own.hours.stop
         }
@@ -72,7 +75,7 @@ class Operation:
         self._strengthen()
         self.problem = layout.problem()
         self._injection_matrix = self._injections.matrix(layout.width)
-        self.balance, self.reserve = layout.rows_of(self._supply), layout.rows_of(self._reserves[0])
+        self.balance = layout.rows_of(self._supply)
 
     def _strengthen(self) -> None:
         """A place for rows that only help branch and bound."""
@@ -116,10 +119,10 @@ class Operation:
         if np.isfinite(required.shortfall_cost):
             held.add_columns(1, self._layout.columns(required.shortfall_cost, amount), np.arange(self._count))
         self._slack(held)
-        self._layout.require(held, amount, priced=required is self.data.requirements[0])
+        self._layout.require(held, amount, priced=self.prices_all or required is self.data.requirements[0])
         return held
 
-    def _budget(self, allowed: Allowance) -> Ints:
+    def _budget(self, number: int, allowed: Allowance) -> Ints:
         """The whole span counts, and what lies outside the window is constant. Returns the columns of any overrun."""
         t, g = np.nonzero(
             self.on.possible[allowed.hours] & ((allowed.per_mwh != 0) | (allowed.per_hour + allowed.per_start > 0))
@@ -133,8 +136,20 @@ class Operation:
                 used.add(sign * allowed.per_hour[g], self.on, t, g, rows)
                 used.add(sign * allowed.per_start[g], self.units.start, t, g, rows)
                 used.add_columns(-1, overrun, 0 * overrun)
-                self._layout.require(used, upper=limit)
+                self._layout.require(used, upper=limit, priced=self.prices_all)
+                self._spending.append((number, sign, used))
         return overrun
+
+    def reserve_rows(self) -> Ints:
+        """By hour and requirement, if it `prices_all`."""
+        return np.column_stack([self._layout.rows_of(held) for held in self._reserves])
+
+    def budget_duals(self, duals: Floats) -> Floats:
+        """By budget, what it would cost the rest of the system to spend one more of its allowance."""
+        worth = np.zeros(len(self.data.allowances))
+        for number, sign, used in self._spending:
+            worth[number] -= sign * duals[self._layout.rows_of(used)].sum()
+        return worth
 
     def line_rows(self, chosen: Bools) -> Rows:
         """`chosen[hour, limit, direction]`, over the window's hours. An hour's worst overload is what is penalised."""

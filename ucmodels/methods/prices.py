@@ -7,22 +7,25 @@ import pandas as pd
 
 from ucmodels.case.frozen import Floats
 from ucmodels.case.grid import bus_loads
-from ucmodels.dispatch.prices import as_prices, bus_duals, result_prices
+from ucmodels.dispatch.prices import as_prices, bus_duals, looseness, result_prices
 from ucmodels.errors import InputError
 from ucmodels.formulations.model import Model
 from ucmodels.formulations.network import network
+from ucmodels.notes import log
 from ucmodels.result import Prices, Result
 
 
 def marginal_prices(result: Result, *, by_bus: bool = False) -> pd.DataFrame:
     """By hour, what one more MW of demand (`price`) or of reserve would cost in the model solved, integers fixed.
 
-    With `by_bus`, the price at each bus of the network instead.
+    With `by_bus`, the price at each bus of the network instead. A gap above 0.1% draws a warning.
     """
     prices = result_prices(result)
     if by_bus and not result.case.network:
         raise InputError("the case has no network, so it has no prices by bus")
-    return prices.buses if by_bus else prices.system
+    if doubt := looseness(result):
+        log.warning("Warning: %s", doubt)
+    return prices.buses if by_bus else prices.system[["price", "reserve_price"]]
 
 
 def model_prices(model: Model, duals: Floats, reduced_costs: Floats) -> Prices | str:
@@ -60,4 +63,6 @@ def model_prices(model: Model, duals: Floats, reduced_costs: Floats) -> Prices |
     flows = np.sum([by_hour(rows, f"line_{row}", duals, lines) for row in ("forward", "backward", "flow")], axis=0)
     by_bus = bus_duals(case, balance, np.hstack([flows, by_hour(rows, "island_balance", duals, 0)]))
     by_bus = by_bus + shedding("unserved", demand[:, None])
-    return as_prices(case, by_bus + shedding("unserved_by_bus", bus_loads(case)) if case.network else by_bus, reserve)
+    by_bus = by_bus + shedding("unserved_by_bus", bus_loads(case)) if case.network else by_bus
+    zones = {way: iter(by_hour(rows, f"zone_{way}", duals).T) for way in ("up", "down")}
+    return as_prices(case, by_bus, np.column_stack([reserve, *(next(zones[own.direction]) for own in case.reserves)]))

@@ -89,6 +89,12 @@ class Problem:
         matrix, lower, upper = self.rows(chosen)
         return replace(self, matrix=matrix, row_lower=lower, row_upper=upper, names=None)
 
+    def part(self, columns: Bools, rows: Bools) -> "Problem":
+        """Of a linear problem, as if its other columns were 0."""
+        matrix, least, most = self.rows(rows)
+        limits = self.lower[columns], self.upper[columns], self.integer[columns]
+        return Problem(self.cost[columns], matrix[:, columns], least, most, *limits)
+
     def with_more(self, rows: Rows) -> Self:
         lower, upper = np.r_[self.row_lower, rows.lower], np.r_[self.row_upper, rows.upper]
         matrix = vstack([self.matrix, rows.matrix], format="csr")

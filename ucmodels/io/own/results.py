@@ -40,6 +40,7 @@ _SUMMARY = (
     "bound",
     "gap",
     "exact_cost",
+    "profit",
     "currency",
     "formulation",
     "method",
@@ -71,7 +72,7 @@ def derived_files(result: Result) -> dict[str, str]:
 def sheets_of(result: Result) -> dict[str, list[list[Any]]]:
     """The same tables for a workbook, after a summary, and the schedule's with a column for each unit."""
     case, figures = result.case, result.to_dict()
-    summary = {"case": case.name, "horizon": case.horizon} | {name: figures[name] for name in _SUMMARY}
+    summary = {"case": case.name, "horizon": case.horizon} | {name: figures.get(name) for name in _SUMMARY}
     wide = {"commitment": result.commitment, "power": result.power, "renewables": result.tables.get("renewables")}
     tables = {name: table for name, table in wide.items() if table is not None and not table.empty}
     tables |= {name.removesuffix(".csv"): table for name, table in derived_tables(result).items()}
@@ -197,7 +198,8 @@ def _prices(stored: Any, hours: pd.Index) -> Prices | str | None:
     if stored is None or isinstance(stored, str):
         return stored
     system, buses = (pd.DataFrame(table, hours, dtype=float) for table in stored)
-    return Prices(system[["price", "reserve_price"]], buses.rename_axis(columns="bus"))
+    zones = system.columns[system.columns.str.startswith("reserve_price (")]
+    return Prices(system[["price", "reserve_price", *zones]], buses.rename_axis(columns="bus"))
 
 
 def _plain_fields(path: Path, content: dict[str, Any]) -> dict[str, Any]:

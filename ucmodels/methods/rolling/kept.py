@@ -122,7 +122,7 @@ def stitched(done: list[Window], case: Case) -> dict[str, Any]:
     """The fields of a result for `case`, which covers just these windows."""
 
     def joined(tables: Any) -> pd.DataFrame:
-        return pd.concat(tables).set_axis(case.times)
+        return pd.concat(tables, join="inner").set_axis(case.times)  # an older saved window has no zones' prices
 
     on, power, tables = zip(*(window.schedule for window in done), strict=True)
     schedule = Schedule(joined(on), joined(power), {name: joined(own[name] for own in tables) for name in tables[0]})
