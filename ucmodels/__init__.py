@@ -7,12 +7,14 @@ from ucmodels.api import (
     build,
     check_schedule,
     compare,
+    difference,
     export,
     list_cases,
     list_formulations,
     load,
     solve,
     to_tables,
+    why_on,
 )
 from ucmodels.case import (
     Budget,
@@ -75,6 +77,7 @@ __all__ = [
     "check",
     "check_schedule",
     "compare",
+    "difference",
     "estimate",
     "export",
     "fit_exponential",
@@ -100,4 +103,5 @@ __all__ = [
     "to_tables",
     "verdict",
     "verify",
+    "why_on",
 ]

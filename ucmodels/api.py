@@ -1,6 +1,7 @@
 """The calls that a user makes. The command line is a thin layer over them."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -31,9 +32,11 @@ from ucmodels.io.own.schedules import read_schedule
 from ucmodels.io.own.windows import SavedWindows
 from ucmodels.methods import rolling
 from ucmodels.methods import solve as methods
+from ucmodels.methods.difference import Difference, between
 from ucmodels.methods.disagreements import warn_of_disagreements
 from ucmodels.methods.request import Request
 from ucmodels.methods.stochastic import uncertain
+from ucmodels.methods.why_on.answer import Explanation, explain
 from ucmodels.notes import log
 from ucmodels.progress import progress
 from ucmodels.result import Result
@@ -173,6 +176,47 @@ def _scenarios(given: Any) -> pd.DataFrame:
     if not isinstance(given, str | PathLike | pd.DataFrame):
         raise InputError(f"scenarios are a file or a DataFrame, not {type(given).__name__}")
     return read_scenarios(given if isinstance(given, pd.DataFrame) else Path(given))
+
+
+def difference(
+    a: CaseLike | Result,
+    b: CaseLike | Result,
+    *,
+    time_limit: float | None = 60,
+    gap: float | None = None,
+    solver: str = "auto",
+    threads: int | None = None,
+) -> Difference:
+    """A proven range, from `low` to `high`, for the least cost of `b` less that of `a`. Each is a case or a result.
+
+    Both are solved to ever smaller gaps until the range leaves out 0, which makes it `decided`, or until `time_limit`
+    seconds are spent. For a narrower range, give a `gap` that both must reach first. The answer also has the final
+    results `a` and `b`, and a `message` if it is undecided. A result counts as its formulation charges it.
+    """
+    request = Request("auto", solver, 0 if gap is None else gap, time_limit, threads, relax=False)
+    first, second = (given if isinstance(given, Result) else load(given) for given in (a, b))
+    return between(first, second, request, gap)
+
+
+def why_on(
+    result: Result,
+    unit: str,
+    when: float | str | datetime,
+    *,
+    time_limit: float | None = 30,
+    gap: float | None = None,
+    solver: str = "auto",
+    threads: int | None = None,
+) -> Explanation:
+    """What holds a unit on in one step of a schedule, and what forcing it off would cost.
+
+    `when` is an hour of the result, or with dates a time, such as "2026-01-13 03:00" or "Tuesday 03:00". The answer's
+    `reasons` have a row for each thing that holds the unit, with the other units' commitments as they are. `low` and
+    `high` enclose the cost of forcing it off, with all the units scheduled anew, and are infinite if that can't be
+    done. `alternative` is the best such result found. The options are those of `difference`.
+    """
+    request = Request("auto", solver, 0 if gap is None else gap, time_limit, threads, relax=False)
+    return explain(result, unit, when, request, gap)
 
 
 def compare(case: CaseLike, formulations: Sequence[Formulation | str] | None = None, **options: Any) -> pd.DataFrame:

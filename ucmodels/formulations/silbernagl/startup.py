@@ -156,7 +156,13 @@ class Temperature(StartupPart):
         return curve if isinstance(curve, ExponentialCurve) else None
 
     def obstacle(self, unit: Unit) -> str | None:
-        return None if self._curve(unit) else "its start-up curve is neither exponential nor constant"
+        if self._curve(unit):
+            return None
+        return (
+            "its start-up curve is neither exponential nor constant. To fit a smooth one, move its rows from the table "
+            "startup to startup_points (unit, hours_off, cost; three or more), or in Python give it the startup "
+            "uc.fit_exponential(range(1, 169), unit.startup(range(1, 169))). The fit changes the costs a little"
+        )
 
 
 @dataclass(frozen=True)
