@@ -59,10 +59,10 @@ def _print_table(table: pd.DataFrame, as_json: bool = False) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     case = _case(arguments)
-    if arguments.out:
-        prepare(case, arguments.out)  # before the solve, so that a bad path loses no work
+    for out in arguments.out:
+        prepare(case, out)  # before the solve, so that a bad path loses no work
     ways = {name: getattr(arguments, name) for name in ("relax", "window", "advance", "scenarios", "renewable_range")}
-    checkpoint = windows_folder(arguments.out) if arguments.out and arguments.window is not None else None
+    checkpoint = windows_folder(arguments.out[-1]) if arguments.out and arguments.window is not None else None
     result = api.solve(case, arguments.formulation, checkpoint=checkpoint, **ways, **_options(arguments))
     print(
         json.dumps(result.to_dict(), allow_nan=False)
@@ -71,8 +71,8 @@ def _solve(arguments: argparse.Namespace) -> int:
     )
     if arguments.json and result.message:
         print(f"{result.status}: {result.message}", file=sys.stderr)
-    if arguments.out:
-        save_result(result, arguments.out)
+    for out in arguments.out:
+        save_result(result, out)
     return int(result.objective is None)
 
 
@@ -80,14 +80,16 @@ def _check(arguments: argparse.Namespace) -> int:
     case = _case(arguments)
     findings = api.check_schedule(case, arguments.schedule)
     costs, broken = findings.costs.sum(), findings.violations
+    profit = {"profit": 0.0 - findings.cost} if case.prices else {}
     if "time" in broken:
         broken = broken.assign(time=as_text(broken.time))
     if arguments.json:
         verdict = {"feasible": findings.feasible, "cost": findings.cost, "currency": case.currency}
+        verdict |= profit
         print(json.dumps({**verdict, "costs": costs.to_dict(), "violations": broken.to_dict("records")}))
     else:
         print(f"{'feasible' if findings.feasible else f'infeasible: {len(broken):,} broken rule(s)'}")
-        for kind, cost in {"cost": findings.cost, **costs.add_prefix("  ")}.items():
+        for kind, cost in {"cost": findings.cost, **costs.add_prefix("  "), **profit}.items():
             print(f"{kind:<11}{cost:>18,.2f} {case.currency}")
         if not findings.feasible:
             _print_table(broken.filter(["hour", "time", "unit", "rule", "detail"]))
@@ -201,6 +203,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
         help="MW by hour, or by shorter steps, to use instead of the case's demand",
     )
     case.add_argument("--demand-column", metavar="TEXT", help="read the demand from the one heading that holds this")
+    case.add_argument("--prices", type=Path, metavar="FILE", help="schedule for profit at these, in place of a demand")
     case.add_argument("--unserved-cost", type=float, metavar="PRICE", help="let demand go unmet, at this cost a MWh")
     solving.add_argument("--method", default="auto", metavar="|".join(METHODS), help="default: auto")
     solving.add_argument("--solver", default="auto", metavar="|".join(SOLVERS), help="default: auto")
@@ -219,7 +222,14 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     solve = command("solve", _solve, "find a schedule with a proven gap", case, solving, as_json)
     solve.add_argument("--formulation", **one_formulation)
     solve.add_argument("--relax", action="store_true", help="solve the LP relaxation instead")
-    solve.add_argument("--out", type=Path, metavar="DIR|FILE", help="write the result into a folder or an .xlsx file")
+    solve.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="DIR|FILE",
+        help="write the result into a folder or an .xlsx file, or a report into an .html file; may be repeated",
+    )
     solve.add_argument("--window", type=int, metavar="HOURS", help="roll the horizon; with --out, a run resumes")
     solve.add_argument("--advance", type=int, metavar="HOURS", help="the hours kept of each window (default: all)")
     solve.add_argument("--scenarios", type=Path, metavar="FILE", help="of the renewables, for one commitment to serve")

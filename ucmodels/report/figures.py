@@ -1,6 +1,6 @@
-"""The picture of a schedule, for any case."""
+"""The pictures of a schedule and of its prices, for any case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,15 +63,37 @@ def schedule(result: Result) -> Picture:
     return figure
 
 
+@styled
+def prices(case: Case, price: pd.Series, by_bus: pd.DataFrame, reserves: pd.DataFrame) -> Picture:
+    """The price of energy, within the range of the buses' prices, and below it the dearest reserves, if any is paid."""
+    reserves, edges = reserves.loc[:, reserves.max() > 1e-6], step_edges(case)
+    figure, money = picture(2.8 if reserves.empty else 4.4), _short(case.currency)
+    heights = [2] if reserves.empty else [2, 1]
+    energy, *further = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    mean = energy.stairs(price, edges, baseline=None, linewidth=1.5, zorder=3)
+    if not by_bus.empty and np.ptp(by_bus.to_numpy(), axis=1).max() > 1e-6:
+        band = energy.stairs(by_bus.max(axis=1), edges, baseline=by_bus.min(axis=1), fill=True, color="#C9E3F2")
+        _legend_above(energy, [mean, band], ["mean, weighted by demand", "lowest to highest bus"])
+    energy.set(ylabel=f"energy ({money}/MWh)", xlim=(0, edges[-1]))
+    for axes in further:
+        shown = reserves.iloc[:, np.argsort(-reserves.mean().to_numpy())[:_MOST_DRAWN]]
+        _legend_above(axes, [axes.stairs(own, edges, baseline=None) for _, own in shown.items()], shown.columns)
+        axes.set_ylabel(f"reserve ({money}/MWh)")
+    label_time([energy, *further][-1], case)
+    return figure
+
+
+def _legend_above(axes: Axes, drawn: Sequence[Artist], names: Iterable[str]) -> None:
+    axes.legend(drawn, map(_short, names), loc="lower right", bbox_to_anchor=(1, 0.95), ncols=4, fontsize="small")
+
+
 def _panel(axes: Axes, title: str, table: pd.DataFrame, edges: Floats, colour: Mapping[str, str]) -> None:
     drawn = [
         axes.plot(edges[-len(column) :], column, color=colour.get(name, shade), linewidth=1.2)[0]
         for (name, column), shade in zip(table.items(), COLOURS, strict=False)
     ]
     axes.set(ylabel=title, ylim=0)
-    axes.legend(
-        drawn, map(_short, table.columns), loc="lower right", bbox_to_anchor=(1, 0.95), ncols=4, fontsize="small"
-    )
+    _legend_above(axes, drawn, table.columns)
 
 
 def _storage_colours(case: Case) -> dict[str, str]:

@@ -1,6 +1,5 @@
-"""A result's picture, and its folder or workbook. matplotlib is imported only once there is something to draw."""
+"""A result's picture, and its folder, workbook or page. matplotlib is imported only once there is something to draw."""
 
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,31 +23,43 @@ def plot(result: Result) -> "Picture":
     return schedule(result)
 
 
+def _is_page(out: Path) -> bool:
+    return out.suffix.lower() in (".html", ".htm") and not out.is_dir()
+
+
+def _is_file(out: Path) -> bool:
+    return is_workbook(out) or _is_page(out)
+
+
 def prepare(case: Case, out: Path) -> None:
     """Refuses a place that couldn't take the case's result."""
     if is_workbook(out):
         require_room(case, out)
-    make_folder(out.parent if is_workbook(out) else out)
+    make_folder(out.parent if _is_file(out) else out)
 
 
 def windows_folder(out: Path) -> Path:
-    return out.with_suffix(".windows") if is_workbook(out) else out / "windows"
+    return out.with_suffix(".windows") if _is_file(out) else out / "windows"
 
 
 def _png(result: Result) -> bytes | None:
-    if result.commitment is None:
-        return None
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # of a name that the font lacks
-        return plot(result)._repr_png_()
+    from ucmodels.report.style import png
+
+    return None if result.commitment is None else png(plot(result))
 
 
 def save_result(result: Result, folder: str | PathLike[str]) -> None:
     """Write result.json, the schedule, its costs, marginal prices and any line flows, and a picture into a folder.
 
-    A path that ends in .xlsx gets them as one workbook.
+    A path that ends in .xlsx gets them as one workbook. One that ends in .html gets a self-contained report, with
+    the schedule, the prices, each plant's money and what the gap means. A report can't be loaded again.
     """
     prepare(result.case, folder := Path(folder))
+    if _is_page(folder):
+        from ucmodels.report.page import page
+
+        write_together({folder: page(result)})
+        return
     if is_workbook(folder):
         write_result(folder, sheets_of(result), result_json(result), _png(result))
         return

@@ -1,5 +1,6 @@
 """The house style: Okabe and Ito's colours, which readers with colour blindness can tell apart."""
 
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
@@ -53,6 +54,12 @@ class Picture(Figure):
         with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
             self.savefig(image, format="png", dpi=110, metadata={"Software": None})
         return image.getvalue()
+
+
+def png(figure: Picture) -> bytes:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # of a name that the font lacks
+        return figure._repr_png_()
 
 
 def picture(height: float) -> Picture:
