@@ -54,6 +54,7 @@ parts:
     chapters:
       - file: notebooks/guide/own-fleet
       - file: book/solving
+      - file: book/money
       - file: book/operations
       - file: book/other-tools
         sections:
