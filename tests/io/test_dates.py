@@ -275,3 +275,10 @@ def test_a_week_is_picked_from_more_hours_than_a_case_may_have(monkeypatch):
             assert case.stamps.equals(times[216:218])
     with pytest.raises(uc.InputError, match="start: 240 is outside the 240 hours of table demand"):
         uc.load(long, start=240, hours=2)
+
+
+def test_no_labels_of_the_time_axis_overlap_around_midnight_or_a_repeated_hour(small):
+    stamps = pd.date_range("2026-10-24 22:00", periods=12, freq="h", tz="Europe/Berlin")
+    axes = uc.plot(uc.solve(small, demand=pd.Series(50.0, stamps), solver="highs")).axes[-1]
+    labels = [tick.get_text().strip() for tick in axes.get_xticklabels()]
+    assert labels == ["22:00", "00:00\nSun 25 Oct 2026", "02:00", "04:00", "06:00", "08:00"]

@@ -41,6 +41,7 @@ def test_the_page_explains_a_loose_gap_and_whatever_it_lacks(small, tmp_path):
     for changed, expected in (
         (replace(result, bound=6500.0), ["by no more than 110 $", "a schedule with a gap of 1.66%"]),
         (replace(result, method="robust"), ["There are no prices or accounts", "robust scheduling"]),
+        (uc.solve(small, demand=[160], unserved_cost=70), ["fall on no plant: 700 $ (unserved demand)"]),
         (uc.solve(small, demand=[999]), ["There is no schedule: hour 1"]),
     ):
         uc.save_result(changed, path)

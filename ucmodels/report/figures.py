@@ -74,11 +74,11 @@ def prices(case: Case, price: pd.Series, by_bus: pd.DataFrame, reserves: pd.Data
     if not by_bus.empty and np.ptp(by_bus.to_numpy(), axis=1).max() > 1e-6:
         band = energy.stairs(by_bus.max(axis=1), edges, baseline=by_bus.min(axis=1), fill=True, color="#C9E3F2")
         _legend_above(energy, [mean, band], ["mean, weighted by demand", "lowest to highest bus"])
-    energy.set(ylabel=f"energy ({money}/MWh)", xlim=(0, edges[-1]))
+    energy.set(ylabel=f"energy\n({money}/MWh)", xlim=(0, edges[-1]))
     for axes in further:
         shown = reserves.iloc[:, np.argsort(-reserves.mean().to_numpy())[:_MOST_DRAWN]]
         _legend_above(axes, [axes.stairs(own, edges, baseline=None) for _, own in shown.items()], shown.columns)
-        axes.set_ylabel(f"reserve ({money}/MWh)")
+        axes.set_ylabel(f"reserve\n({money}/MWh)")
     label_time([energy, *further][-1], case)
     return figure
 

@@ -73,10 +73,11 @@ def _meaning(result: Result) -> str:
     if result.gap == 0:
         return f"{checked}Its gap is 0: no schedule can {better}."
     room = f"{result.objective - result.bound:,.0f} {case.currency}"
+    status = " The status “optimal” says only that the gap asked for was reached." * (result.status == "optimal")
     return (
         f"{checked}The gap is the distance to a proven bound that no schedule can pass. Another schedule might "
         f"{better}, but by no more than {room}. So if another run differs from this one by less than that, the gap "
-        "alone may be the cause."
+        f"alone may be the cause.{status}"
     )
 
 
@@ -121,11 +122,26 @@ def _prices_and_money(result: Result, accounts: pd.DataFrame, warnings: list[str
     table = pd.DataFrame(accounts[_MONEY])
     totalled = pd.concat([table, table.sum(skipna=False).to_frame(beside_plants(case, "total")).T])
     yield _table(totalled.rename(columns=lambda name: name.replace("_", " ")))
-    books = accounts.books.map(lambda amount: f"{round(amount) + 0:,} {money}")
-    sources = [f"The demand pays {books.demand_pays}."] * (not case.self_scheduling or bool(case.reserves))
-    sources += [f"Output beyond any demand sells for {books.surplus_sold}."] * bool(round(accounts.books.surplus_sold))
-    rent = f", and {books.congestion_rent} is left as congestion rent" * bool(case.network)
-    yield _element("p", f"{' '.join(sources)} The plants receive {books.revenue}{rent}.")
+    yield _element("p", " ".join(_books(result, accounts)))
+
+
+def _books(result: Result, accounts: pd.DataFrame) -> Iterator[str]:
+    """Where the revenue comes from, and the costs that the table of plants leaves out."""
+    assert result.check
+    case, books = result.case, accounts.books
+
+    def money(amount: float) -> str:
+        return f"{round(amount):,} {case.currency}"
+
+    if not case.self_scheduling or case.reserves:
+        yield f"The demand pays {money(books.demand_pays)}."
+    if round(books.surplus_sold):
+        yield f"{'The output' if case.self_scheduling else 'Any surplus'} sells for {money(books.surplus_sold)}."
+    rent = f", and {money(books.congestion_rent)} is left as congestion rent" * bool(case.network)
+    yield f"The plants receive {money(books.revenue)}{rent}."
+    others = result.check.costs.sum(axis="columns").drop(accounts.index, errors="ignore")
+    if listing := ", ".join(f"{money(cost)} {label}" for label, cost in others.items() if round(cost)):
+        yield f"The schedule also has penalties or other costs that fall on no plant: {listing}."
 
 
 def _steps(result: Result, price: pd.Series | None) -> Iterator[str]:
