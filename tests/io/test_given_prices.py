@@ -66,6 +66,21 @@ def test_bad_prices_name_the_cause(command, fleet, text, more, words):
     assert code == 2 and words in errors
 
 
+@pytest.mark.parametrize("given", [{"prices": [1, None]}, {"demand": pd.Series([900, None, None])}])
+def test_a_missing_last_value_does_not_shorten_the_horizon(given):
+    with pytest.raises(uc.InputError, match=r"row 2: .* is missing"):
+        uc.load("eight-unit", **given)
+
+
+def test_an_outage_in_hours_warns_only_when_the_prices_move_it(fleet, caplog):
+    (fleet / "outages.csv").write_text("unit,from_hour,to_hour\ngas,2,3")
+    (fleet / "demand.csv").write_text(dated("demand", [20] * 4))
+    assert uc.load(fleet, prices="p.csv", start=2).units[0].available == (0, 50) and "now count" not in caplog.text
+    Path("p.csv").write_text(dated("price", [1] * 4, [time.replace("-12", "-13") for time in TIMES]))
+    assert uc.load(fleet, prices="p.csv").units[0].available == (50, 50, 0, 50)
+    assert "hours now count from the beginning of the price series" in caplog.text
+
+
 def test_a_network_is_refused(small):
     grid = small.replace(units=[u.replace(bus="a") for u in small.units], network=uc.Network(load_shares={"a": 1}))
     with pytest.raises(uc.InputError, match="has a network"):

@@ -1,6 +1,7 @@
 """The from_hour and to_hour of outages and budgets, which may be dates."""
 
 import re
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,9 @@ def periods(listing: Listing, hourly: HourlyTables) -> dict[int, Period]:
     if days := [r.row.number for r in records if isinstance(end := r.values.get("to_hour"), str) and ":" not in end]:
         note = "%s: a date alone stands for 00:00, so the day of to_hour is left out in row %s."
         log.info(note, listing.table.source, listed(days, 5))
+    if hourly.is_moved and any(isinstance(r.values.get(edge), Real) for r in records for edge in _EDGES):
+        note = "%s: its hours now count from the beginning of the new demand. Give dates to keep them in place."
+        log.warning(note, listing.table.source)
     return found
 
 

@@ -36,7 +36,7 @@ class GivenPrices(NamedTuple):
         if not isinstance(given, str | PathLike | pd.Series | pd.DataFrame):
             if np.ndim(np.asarray(given, dtype=object)) != 1:
                 raise InputError("prices are a file, a DataFrame, a Series or a list with a number for each step")
-            given = pd.DataFrame({PRICE.name: list(given)})
+            given = pd.Series(list(given))
         most_rows = MAX_STEPS if hours is None and start is None else MAX_ROWS_TO_PICK_FROM
         table = series_table(Path(given) if isinstance(given, str | PathLike) else given, PRICE, None, most_rows)
         with speaking_of_prices("the demand"):

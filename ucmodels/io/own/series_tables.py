@@ -66,6 +66,14 @@ class HourlyTables:
         return (self._own.hours if self._own else self.steps) * self.minutes / 60
 
     @property
+    def is_moved(self) -> bool:
+        """Whether a new demand, before any start, begins on another date than the case's own tables."""
+        own, new = self._own and self._own.timeline, timeline(self.demand)
+        if not (own and new and own.kind == new.kind == "dated"):
+            return False
+        return bool(abs(new.readings[0][0] - self.asked.skipped.hours - own.readings[0][0]) > 1)
+
+    @property
     def is_whole(self) -> bool:
         return bool(self.steps) and self.filled.keys() == self.series.keys()
 

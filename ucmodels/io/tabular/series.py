@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ucmodels.case.frozen import MAX_STEPS, Faults
+from ucmodels.case.hour_labels import numbers_rows
 from ucmodels.errors import InputError
 from ucmodels.io.tabular.by_step import NUMERIC, Hourly, Quantity, names_time, sorted_out, with_units
 from ucmodels.io.tabular.columns import Column, recognised
@@ -46,6 +47,8 @@ def series_table(
 ) -> Hourly:
     """With that series alone, from the one column whose heading contains any text in `column`."""
     if isinstance(given, pd.Series):
+        if numbers_rows(given.index) and given.tail(1).isna().any():  # a table's empty last rows are passed over
+            raise InputError(f"table {main.name}, row {given.isna().argmax() + 1}: {main.name} is missing")
         given = given.to_frame(given.name if column else main.name)
     is_file = isinstance(given, Path)
     table = _series_file(given, main, column, most_rows) if is_file else read_frame(main.name, given, most_rows)
