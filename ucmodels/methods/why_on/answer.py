@@ -136,6 +136,7 @@ def _verdict(result: Result, found: Difference, alternative: Result | None) -> t
     if exceeds(found.b.objective or 0, (found.b.objective or 0) - (high - low)):
         more = alternative.check.cost - result.check.cost
         words += f" The best such schedule found costs {abs(more):,.0f} {'less' if more < 0 else 'more'} than this one."
+        words += " A smaller gap, or more time, narrows the range."
     return low, high, words
 
 
