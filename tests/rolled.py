@@ -16,7 +16,7 @@ def solved_whole(case, *_):
     """In place of `solve.run`: branch and bound with every unit-hour free, which spares building a model in linopy."""
     data = Data(per_step(case))
     core = Core(data, np.zeros(data.shape, bool), np.ones(data.shape, bool))
-    values = CoreSolver(core, data.no_lines(), Settings(threads=1, report=unheard)).branch_and_bound(None).values
+    values = CoreSolver(core, None, Settings(threads=1, report=unheard)).branch_and_bound(None).values
     impossible = values is None or (data.must_be_on & data.must_be_off).any()
     schedule = None if impossible else dispatch(case, core.on.at(values) > 0.5)
     about = {"case": case, "seconds": 0, "solver": "highs", "method": "mip", "formulation": "exact"}

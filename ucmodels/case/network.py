@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from ucmodels.case.conventions import is_unlimited
+from ucmodels.case.factorised import Factorised
 from ucmodels.case.frozen import Amount, Bools, Floats, Frozen, Ints, Label, Number, Stated
 from ucmodels.case.series import AmountByStep, Amounts, NumberByStep, dense
 from ucmodels.case.topology import bridges, cancels_a_loop
@@ -160,36 +161,33 @@ class Network(Stated):
         number = {bus: n for n, bus in enumerate(self.buses)}
         return np.array([(number[line.from_bus], number[line.to_bus]) for line in self.lines], int).reshape(-1, 2)
 
-    def _laid_out(self) -> tuple[Floats, Floats, Ints, Ints]:
-        """The incidence matrix, that over the reactances, each bus's island, and all buses but each island's first."""
-        from scipy.sparse.csgraph import connected_components
-
-        number = {bus: n for n, bus in enumerate(self.buses)}
-        incidence = np.zeros((len(self.lines), len(number)))
-        for row, line in zip(incidence, self.lines, strict=True):
-            row[[number[line.from_bus], number[line.to_bus]]] = 1, -1
-        weighted = incidence / np.array([line.reactance for line in self.lines])[:, None]
-        _, island = connected_components(abs(incidence).T @ abs(incidence), directed=False)
-        return (
-            incidence,
-            weighted,
-            island,
-            np.setdiff1d(np.arange(len(number)), np.unique(island, return_index=True)[1]),
-        )
-
     def factors(self, unit_buses: list[str | None]) -> Factors:
         """The power transfer distribution factors. The first bus of each island is its reference."""
-        incidence, weighted, island, others = self._laid_out()
-        number, susceptance = {bus: n for n, bus in enumerate(self.buses)}, incidence.T @ weighted
+        from scipy.sparse import csr_array, diags_array
+        from scipy.sparse.csgraph import connected_components
+
+        number, count = {bus: n for n, bus in enumerate(self.buses)}, len(self.lines)
+        places = np.arange(count).repeat(2), self._ends().ravel()
+        incidence = csr_array((np.tile([1.0, -1.0], count), places), (count, len(number)))
+        weighted = diags_array(np.array([1 / line.reactance for line in self.lines], float)) @ incidence
+        _, island = connected_components(abs(incidence).T @ abs(incidence), directed=False)
+        others = np.setdiff1d(np.arange(len(number)), np.unique(island, return_index=True)[1])
         injection = np.zeros((len(number), len(unit_buses) + 1))
         injection[[number[str(bus)] for bus in unit_buses], np.arange(len(unit_buses))] = 1
         shares = np.array(list(self.load_shares.values()))
         injection[: len(shares), -1] = -shares / (shares.sum() or 1)
-        flows = weighted[:, others] @ np.linalg.solve(susceptance[np.ix_(others, others)], injection[others])
+        flows = np.zeros((count, injection.shape[1]))
+        if count:
+            susceptance = Factorised(incidence[:, others].T @ weighted[:, others])
+            flows = weighted[:, others] @ susceptance.solve(injection[others])
         flows[np.abs(flows) < 1e-10] = 0  # rounding noise, as on a spur, would fill the matrix
         return Factors(flows, (island == np.unique(island)[:, None]) @ injection)
 
-    def transfers(self) -> tuple[Floats, Bools]:
-        """[line, other]: its share of a MW sent between the other's ends. And the lines that carry all of their own."""
-        shares = self.factors([*self.buses]).flows[:, :-1] @ self._laid_out()[0].T
+    def transfers(self, by_bus: Floats | None = None) -> tuple[Floats, Bools]:
+        """[line, other]: its share of a MW sent between the other's ends. And the lines that carry all of their own.
+
+        `by_bus` is the lines' factors for every bus, if they are at hand.
+        """
+        by_bus, (sending, receiving) = self.factors([*self.buses]).flows if by_bus is None else by_bus, self._ends().T
+        shares = by_bus[:, sending] - by_bus[:, receiving]
         return shares, abs(1 - shares.diagonal()) < 1e-7

@@ -4,15 +4,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ucmodels.case import Case
 from ucmodels.case.arrays import Arrays
 from ucmodels.case.frozen import Bools, Floats
-from ucmodels.case.grid import Limits, bus_loads
+from ucmodels.case.grid import bus_loads, limits_of
+
+_LARGE_PRODUCT = 5e6  # multiplications
 
 
 def product(left: Floats, right: Floats) -> Floats:
-    """Of two small matrices. BLAS would wake its threads, which is thirty times slower when the cores are busy."""
+    """Of two matrices. BLAS would wake its threads, which is thirty times slower when the cores are busy."""
+    if left.size * right.shape[1] > _LARGE_PRODUCT:  # then most of `left` is 0: idle units, or buses that shed nothing
+        used = left.any(axis=0)
+        return np.asarray(sparse.csr_array(left[:, used]) @ right[used])
     return np.asarray(np.einsum("ij,jk->ik", left, right))
 
 
@@ -77,10 +83,6 @@ class Data:
         """[hour, storage]"""
         return self.arrays.of(self.case.storage, field)
 
-    def no_lines(self) -> Bools:
-        """An empty choice of [hour, limit, direction]."""
-        return np.zeros((self.shape[0], len(self.limits.row), 2), dtype=bool)
-
     def _read_injections(self) -> None:
         case, network, arrays = self.case, self.case.network, self.arrays
         kinds = [(source.bus if network else None, source.cost) for source in case.renewables]
@@ -100,7 +102,7 @@ class Data:
         self.other_yield = np.r_[np.ones(len(groups) + len(self.shedding)), efficiency - 1]  # what a MW adds to supply
         self.other_kinds = np.cumsum([len(groups), len(self.shedding)])  # where the shedding and the links begin
 
-        self.limits = limits = Limits(network, self.shape[0])
+        self.limits = limits = limits_of(network)
         number = {bus: n for n, bus in enumerate(network.buses)} if network else {}
 
         def at(buses: list[str | None]) -> Floats:

@@ -17,6 +17,7 @@ from ucmodels.dispatch.layout import CONSTANT, Layout
 from ucmodels.dispatch.lines import LazyLines
 from ucmodels.dispatch.operation import Operation, Window
 from ucmodels.dispatch.units import Commitment, earlier
+from ucmodels.dispatch.watched import Watched
 from ucmodels.result import Incumbent, Schedule
 from ucmodels.solvers.problem import Settings, Solution, exceeds, unheard
 
@@ -48,7 +49,7 @@ class Dispatch(Operation):
             squares[columns[t, g]], slopes[columns[t, g]] = curvature[t, g], 2 * curvature[t, g] * data.p_min[g]
             self.problem = replace(self.problem, cost=self.problem.cost + slopes, squares=squares)
 
-    def solve(self, solver: str = "highs", clock: Clock | None = None, watched: Bools | None = None) -> Solution:
+    def solve(self, solver: str = "highs", clock: Clock | None = None, watched: Watched | None = None) -> Solution:
         """`watched` has the line limits to begin with, and gains those that were needed."""
         self.lines = LazyLines(self, watched, Settings(clock=clock or Clock(), report=unheard))
         self._solver, self._upper = solvers.choose(solver, self.problem), self.problem.upper.copy()
@@ -109,7 +110,7 @@ class Dispatch(Operation):
 
 
 def dispatch(
-    case: Case, on: Bools, solver: str = "highs", clock: Clock | None = None, watched: Bools | None = None
+    case: Case, on: Bools, solver: str = "highs", clock: Clock | None = None, watched: Watched | None = None
 ) -> Schedule | None:
     """None where this commitment can't serve the case, or the clock expires first."""
     laid_out = Dispatch(case, on)
@@ -118,7 +119,7 @@ def dispatch(
 
 
 def offer(
-    best: Incumbent, on: Bools, solver: str = "highs", clock: Clock | None = None, watched: Bools | None = None
+    best: Incumbent, on: Bools, solver: str = "highs", clock: Clock | None = None, watched: Watched | None = None
 ) -> Schedule | None:
     """Dispatch a commitment for the incumbent to consider. That may run a little past the clock's limit."""
     clock = clock or Clock()

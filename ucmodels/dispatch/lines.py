@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ucmodels import solvers
-from ucmodels.case.frozen import Bools, Floats
+from ucmodels.case.frozen import Floats, Ints
 from ucmodels.dispatch.operation import Operation
+from ucmodels.dispatch.watched import Watched
 from ucmodels.solvers.problem import Problem, Settings, Solution
 from ucmodels.solvers.row_generation import generate_rows
 from ucmodels.solvers.warm import WarmLp
@@ -16,18 +17,18 @@ _NEARLY_FULL = 0.1  # a line with less than this share of its limit to spare is 
 
 
 class LazyLines:
-    """`watched[hour, limit, direction]` has the limits that are stated. It is a copy, which grows."""
+    """`watched` has the limits that are stated. It is a copy, which grows."""
 
-    def __init__(self, operation: Operation, watched: Bools | None, settings: Settings) -> None:
-        watched = operation.data.no_lines() if watched is None else watched
-        self.operation, self.watched, self.settings = operation, watched[operation.hours].copy(), settings
+    def __init__(self, operation: Operation, watched: Watched | None, settings: Settings) -> None:
+        self.operation, self.settings = operation, settings
+        self.watched = Watched() if watched is None else watched.within(operation.hours)
         self._warm: WarmLp | None = None
-        self._stated: list[np.ndarray] = []  # the places in `watched` of the rows, in the solver's order
+        self._stated: list[tuple[Ints, Ints, Ints]] = []  # the places of the rows, in the solver's order
 
     def _problem(self) -> Problem:
-        self._stated = [np.flatnonzero(self.watched)]
+        self._stated = [self.watched.places]
         problem = self.operation.problem
-        return problem.with_more(self.operation.line_rows(self.watched)) if self.watched.any() else problem
+        return problem.with_more(self.operation.line_rows(self.watched)) if self.watched else problem
 
     @property
     def lp(self) -> WarmLp:
@@ -37,20 +38,19 @@ class LazyLines:
 
     def _watch_overloads(self, values: Floats) -> bool:
         """Of the contingencies that overload a line, only the worst enters."""
-        if not self.watched.size:
+        operation, limits = self.operation, self.operation.data.limits
+        if not len(limits.row):
             return False
-        limits = self.operation.data.limits
-        headroom = np.where(self.watched, np.inf, self.operation.headroom(values[: len(self.operation.problem.cost)]))
-        if not (headroom < -1e-6).any():
+        values, hours = values[: len(operation.problem.cost)], np.arange(operation.hours.start, operation.hours.stop)
+        loading = operation.flows(values), hours, operation.overloads(values)
+        new = Watched.of(*limits.worst(*loading, but=self.watched.places)[:3])
+        if not (new or Watched.of(*limits.beyond(*loading)[:3]) - self.watched):
             return False
-        new, intact = np.zeros_like(self.watched), slice(limits.intact)
-        new[:, intact] = headroom[:, intact] < _NEARLY_FULL * limits.limit[self.operation.hours, intact, None] - 1e-6
-        for way in range(2):
-            new[(*limits.worst(-headroom[..., way]), way)] = True
+        new |= Watched.of(*limits.beyond(*loading, _NEARLY_FULL)[:3]) - self.watched
         self.watched |= new
         if self._warm:
             self._warm.add(self.operation.line_rows(new))
-            self._stated.append(np.flatnonzero(new))
+            self._stated.append(new.places)
         return True
 
     def relaxation(self) -> Solution:
@@ -69,10 +69,10 @@ class LazyLines:
 
     def flow_duals(self, duals: Floats) -> Floats:
         """By hour and row of the PTDF, what a MW more on it would change the cost by."""
-        limits, stated = self.operation.data.limits, np.concatenate(self._stated)
-        t, limit, backward = np.unravel_index(stated, self.watched.shape)
-        signed = duals[len(self.operation.problem.row_lower) :] * (1 - 2 * backward)
-        total = np.zeros((len(self.watched), len(limits.ptdf)))
+        limits, hours = self.operation.data.limits, self.operation.hours
+        hour, limit, backward = np.concatenate(self._stated, axis=1)
+        t, signed = hour - hours.start, duals[len(self.operation.problem.row_lower) :] * (1 - 2 * backward)
+        total = np.zeros((hours.stop - hours.start, len(limits.ptdf)))
         np.add.at(total, (t, limits.row[limit]), signed)
         np.add.at(total, (t, limits.lost[limit]), signed * limits.factor[limit])
         return total

@@ -13,6 +13,7 @@ from ucmodels.dispatch.data import Allowance, Data, Requirement, product
 from ucmodels.dispatch.layout import Layout, Sums
 from ucmodels.dispatch.storage import Stores
 from ucmodels.dispatch.units import Commitment, Outputs
+from ucmodels.dispatch.watched import Watched
 from ucmodels.solvers.problem import Rows
 
 
@@ -28,6 +29,15 @@ class Window(NamedTuple):
     @classmethod
     def whole(cls, data: Data) -> "Window":
         return cls(0, data.shape[0], np.zeros(data.shape), np.zeros((data.shape[0], len(data.case.storage))))
+
+
+class FlowLimits(NamedTuple):
+    """Each holds `factors @ injections` in one hour within `room`, plus the overload that its line pays for."""
+
+    hour: Ints
+    line: Ints
+    factors: Floats
+    room: Floats
 
 
 class Operation:
@@ -151,35 +161,37 @@ class Operation:
             worth[number] -= sign * duals[self._layout.rows_of(used)].sum()
         return worth
 
-    def line_rows(self, chosen: Bools) -> Rows:
-        """`chosen[hour, limit, direction]`, over the window's hours. An hour's worst overload is what is penalised."""
-        d, limits, (t, limit, backward) = self.data, self.data.limits, np.nonzero(chosen)
-        sign, width, row = 1 - 2 * backward, d.ptdf.shape[1], np.arange(len(t))
+    def line_rows(self, chosen: Watched) -> Rows:
+        return self._flow_rows(self._line_limits(chosen), Sums(len(chosen)))
+
+    def _line_limits(self, chosen: Watched) -> FlowLimits:
+        d, limits, (hour, limit, backward) = self.data, self.data.limits, chosen.places
+        sign, line = 1 - 2 * backward, limits.row[limit]
+        loaded = d.load_flow[hour, line] + limits.factor[limit] * d.load_flow[hour, limits.lost[limit]]
         factors = limits.combined(d.ptdf.T, limit).T * sign[:, None]
+        return FlowLimits(hour, line, factors, limits.rating(hour, limit) - sign * loaded)
+
+    def _flow_rows(self, limits: FlowLimits, further: Sums) -> Rows:
+        """With `further` terms on their left. An hour's worst overload is what is penalised."""
+        t, width = limits.hour - self.window.first, self.data.ptdf.shape[1]
         columns, shape = t[:, None] * width + np.arange(width), (len(t), self._injection_matrix.shape[0])
-        flows = sparse.csr_array((factors.ravel(), columns.ravel(), np.arange(len(t) + 1) * width), shape)
-        eased = Sums(len(t))
-        eased.add(-1, self._paid, t + self.window.first, limits.row[limit])
+        flows = sparse.csr_array((limits.factors.ravel(), columns.ravel(), np.arange(len(t) + 1) * width), shape)
+        further.add(-1, self._paid, limits.hour, limits.line)
         if len(self._overload):
-            eased.add_columns(-1, self._overload[t], row)
-        loads = d.load_flow[self.hours]
-        loaded = loads[t, limits.row[limit]] + limits.factor[limit] * loads[t, limits.lost[limit]]
-        room = limits.limit[self.hours][t, limit] - flows @ self._injections.constant - sign * loaded
-        matrix = flows @ self._injection_matrix + eased.matrix(self._layout.width)
+            further.add_columns(-1, self._overload[t], np.arange(len(t)))
+        matrix = flows @ self._injection_matrix + further.matrix(self._layout.width)
+        room = limits.room - flows @ self._injections.constant - further.constant
         return Rows(sparse.csr_array(matrix), np.full(len(t), -np.inf), room)
 
     def flows(self, values: Floats) -> Floats:
-        """MW by hour, limit and direction."""
+        """MW by hour and row of the PTDF."""
         d, injected = self.data, (self._injection_matrix @ values + self._injections.constant).reshape(self._count, -1)
-        forward = d.limits.combined(product(injected, d.ptdf.T) + d.load_flow[self.hours])
-        return np.stack([forward, -forward], axis=-1)
+        return product(injected, d.ptdf.T) + d.load_flow[self.hours]
 
-    def headroom(self, values: Floats) -> Floats:
-        """What each limit still allows, given any overload that is paid for."""
-        limits, paid = self.data.limits, values[self._overload][:, None] if len(self._overload) else np.zeros((1, 1))
-        if self._paid.possible.any():
-            paid = paid + self._paid.at(values)[self.hours][:, limits.row]
-        return (limits.limit[self.hours] + paid)[..., None] - self.flows(values)
+    def overloads(self, values: Floats) -> Floats:
+        """The MW beyond each row's limits that are paid for, by hour."""
+        paid = self._paid.at(values)[self.hours]
+        return np.asarray(paid + values[self._overload][:, None] if len(self._overload) else paid)
 
     def violation(self, values: Floats) -> Floats:
         """MW in each of the window's hours."""

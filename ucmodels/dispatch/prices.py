@@ -7,7 +7,7 @@ import pandas as pd
 
 from ucmodels.case import Case
 from ucmodels.case.frozen import Bools, Floats
-from ucmodels.case.grid import Limits, bus_loads
+from ucmodels.case.grid import bus_loads, limits_of
 from ucmodels.dispatch.hourly import Dispatch, data_of
 from ucmodels.dispatch.lines import LazyLines
 from ucmodels.errors import InputError
@@ -22,7 +22,7 @@ def bus_duals(case: Case, balance: Floats, flows: Floats) -> Floats:
 
     A case with no network has one bus.
     """
-    return balance[:, None] + flows @ Limits(case.network).ptdf
+    return balance[:, None] + flows @ limits_of(case.network).ptdf
 
 
 class Duals(NamedTuple):

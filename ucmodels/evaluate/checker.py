@@ -18,7 +18,8 @@ from ucmodels.case.stamps import as_text
 from ucmodels.case.storage import STORAGE_TABLES
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.evaluate import deployment, power_rules, storage_rules, system_rules, unit_rules
-from ucmodels.evaluate.flows import bus_surplus, shed_by_bus
+from ucmodels.evaluate.flows import bus_surplus
+from ucmodels.evaluate.shedding import shed_by_bus
 from ucmodels.evaluate.unit_rules import Fault
 
 UNSERVED = "unserved demand"

@@ -7,17 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ucmodels.case import Case, Network
-from ucmodels.case.frozen import Floats
+from ucmodels.case.factorised import Factorised
+from ucmodels.case.frozen import Floats, Ints
 from ucmodels.case.grid import bus_loads
-from ucmodels.evaluate.unit_rules import TOLERANCE_MW
-
-
-class State(NamedTuple):
-    """The network, whole or with one line `lost`."""
-
-    lost: str | None
-    response: Floats  # [bus, line] MW for each MW of surplus
-    limits: Floats  # by line, or by step and line
+from ucmodels.case.topology import bridges
 
 
 def bus_surplus(case: Case, power: pd.DataFrame, carried: Floats) -> Floats:
@@ -32,70 +25,79 @@ def bus_surplus(case: Case, power: pd.DataFrame, carried: Floats) -> Floats:
     return surplus
 
 
-def power_flow(network: Network, lost: int | None = None) -> tuple[Floats, Floats]:
-    """For a MW of surplus at each bus: the flows, and what each bus is left with as no line can take it away."""
-    number = {bus: n for n, bus in enumerate(network.buses)}
-    ends = np.array([(number[line.from_bus], number[line.to_bus]) for line in network.lines], int).reshape(-1, 2)
-    weight = np.array([(n != lost) / line.reactance for n, line in enumerate(network.lines)])
-    admittance, (a, b) = np.zeros((len(number), len(number))), ends.T
-    np.add.at(admittance, (np.r_[a, b, a, b], np.r_[a, b, b, a]), np.r_[weight, weight, -weight, -weight])
-    angles = np.linalg.pinv(admittance, rcond=1e-11, hermitian=True)
-    return weight * (angles[:, a] - angles[:, b]), np.eye(len(number)) - angles @ admittance
+class State(NamedTuple):
+    """Some lines of the network, whole or with one line `lost`."""
+
+    lost: int | None
+    lines: Ints
+    diverted: Floats  # by those lines: the share of the lost line's flow that each takes over
+    carried: Floats  # [step, line] MW
+    limits: Floats
 
 
-_recent: list[tuple[object, list[State], Floats]] = []  # a search checks many schedules on one network
+class PowerFlow:
+    """An island's surplus, which no line can take away, is left evenly at its buses."""
+
+    def __init__(self, network: Network) -> None:
+        from scipy.sparse import csr_array, diags_array
+        from scipy.sparse.csgraph import connected_components
+
+        number, count = {bus: n for n, bus in enumerate(network.buses)}, len(network.lines)
+        ends = np.array([(number[line.from_bus], number[line.to_bus]) for line in network.lines], int).reshape(-1, 2)
+        places = np.arange(count).repeat(2), ends.ravel()
+        across = csr_array((np.tile([1.0, -1.0], count), places), (count, len(number)))
+        self._by_angle = diags_array(np.array([1 / line.reactance for line in network.lines], float)) @ across
+        self.island = connected_components(abs(across).T @ abs(across), directed=False)[1]
+        # An island's angles are measured from its first bus, which is tied to the ground.
+        grounded = np.isin(np.arange(len(number)), np.unique(self.island, return_index=True)[1])
+        free = diags_array(1.0 - grounded)
+        admittance = free @ across.T @ self._by_angle @ free + diags_array(1.0 * grounded)
+        self._free, self._angles = ~grounded, Factorised(admittance)
+        self._limits, self._emergency = network.limits, network.emergency_limits
+
+        named = {line.name for line in network.lines} if network.contingencies == "all" else set(network.contingencies)
+        listed = np.array([line.name in named for line in network.lines], bool) & np.isfinite(self._emergency).any()
+        lost = np.flatnonzero(listed & ~bridges(ends)) if listed.any() else np.zeros(0, int)
+        # A line is as good as lost once a transfer between its ends carries all of its flow.
+        sent = self.flows(across[lost].toarray())
+        bypass = 1 - sent[np.arange(len(lost)), lost]
+        solvable = abs(bypass) > 1e-11  # negative reactances may cancel in what is left
+        self._lost, self._diverted = lost[solvable], sent[solvable] / bypass[solvable, None]
+        self._diverted[np.arange(len(self._lost)), self._lost] = -1
+
+    def stranded(self, surplus: Floats) -> Floats:
+        """What each bus is left with, of a `surplus[step, bus]`."""
+        totals = np.zeros((self.island.max() + 1, len(surplus)))
+        np.add.at(totals, self.island, surplus.T)
+        return np.asarray((totals.T / np.bincount(self.island))[:, self.island])
+
+    def flows(self, surplus: Floats) -> Floats:
+        """MW by step and line."""
+        return np.asarray(self._by_angle @ self._angles.solve(((surplus - self.stranded(surplus)) * self._free).T)).T
+
+    def response(self, lines: Ints) -> Floats:
+        """[line, bus]: the flow for a MW of surplus."""
+        angles = self._angles.solve((self._by_angle[lines].toarray() * self._free).T).T
+        return np.asarray(angles - self.stranded(angles))
+
+    def states(self, flows: Floats, steps: slice = slice(None)) -> Iterator[State]:
+        """The whole network, and then each contingency with the lines that it could overload under these `flows`."""
+        rated = (own if own.ndim == 1 else own[steps] for own in (self._limits, self._emergency))
+        normal, emergency = (np.broadcast_to(own, flows.shape) for own in rated)
+        yield State(None, np.arange(flows.shape[1]), np.zeros(flows.shape[1]), flows, normal)
+        spare, most = (emergency - abs(flows)).min(axis=0), abs(flows).max(axis=0)
+        at_risk = abs(self._diverted) * most[self._lost, None] > spare
+        for n in np.flatnonzero(at_risk.any(axis=1)):
+            lost, lines = int(self._lost[n]), np.flatnonzero(at_risk[n])
+            diverted = self._diverted[n, lines]
+            yield State(lost, lines, diverted, flows[:, lines] + flows[:, [lost]] * diverted, emergency[:, lines])
 
 
-def states(network: Network) -> tuple[list[State], Floats]:
-    """The whole network, and then each contingency, solved afresh without its line. Also what is stranded."""
+_recent: list[tuple[object, PowerFlow]] = []  # a search checks many schedules on one network
+
+
+def power_flow(network: Network) -> PowerFlow:
     key = network.lines, network.buses, network.contingencies
     if not (known := [entry for entry in _recent if entry[0] == key]):
-        response, stranded = power_flow(network)
-        _recent[:] = known = [(key, [State(None, response, network.limits), *_outages(network, stranded)], stranded)]
-    return known[0][1:]
-
-
-def _outages(network: Network, stranded: Floats) -> Iterator[State]:
-    limits = network.emergency_limits
-    for n, line in enumerate(network.lines if np.isfinite(limits).any() else ()):
-        if network.contingencies == "all" or line.name in network.contingencies:
-            response, left = power_flow(network, lost=n)
-            if round(np.trace(left)) == round(np.trace(stranded)):  # as many islands as before
-                yield State(line.name, response, limits)
-
-
-def shed_by_bus(case: Case, surplus: Floats, missing: Floats) -> pd.DataFrame:
-    """Where each step's `missing` MW are shed, for a schedule that doesn't say.
-
-    They are shared in proportion to load if the network allows that, and otherwise so as to break its limits least.
-    """
-    assert case.network
-    network, loads = case.network, bus_loads(case).clip(min=0)
-    shed = loads * (missing / np.maximum(loads.sum(axis=1), 1e-12)).clip(max=1)[:, None]
-    known, stranded = states(network)
-    by_step = [np.broadcast_to(state.limits, (case.steps, len(network.lines))) for state in known]
-    by_step.append(np.zeros((case.steps, len(stranded))))
-    limited = np.isfinite(np.concatenate([own[0] for own in by_step]))
-    response = np.hstack([*(state.response for state in known), stranded])[:, limited]
-    for t in np.flatnonzero(missing > 0):
-        limits = np.concatenate([own[t] for own in by_step])[limited]
-        if (abs((surplus[t] + shed[t]) @ response) > limits + TOLERANCE_MW / 2).any():
-            shed[t] = _least_violating(response.T, surplus[t] @ response, limits, loads[t], shed[t].sum())
-    return pd.DataFrame(shed, case.times, pd.Index(network.buses, name="bus"))
-
-
-def _least_violating(response: Floats, unshed: Floats, limits: Floats, loads: Floats, total: float) -> Floats:
-    """The LP over each bus's shedding and each limit's excess, with |unshed + response @ shed| ≤ limits + excess."""
-    from scipy import sparse
-    from scipy.optimize import linprog
-
-    excess, is_excess = sparse.eye_array(len(limits)), np.r_[np.zeros(len(loads)), np.ones(len(limits))]
-    solved = linprog(
-        is_excess,
-        A_ub=sparse.block_array([[response, -excess], [-response, -excess]]),
-        b_ub=np.r_[limits - unshed, limits + unshed],
-        A_eq=[1 - is_excess],
-        b_eq=[total],
-        bounds=[(0, most) for most in (*loads, *np.full(len(limits), np.inf))],
-    )
-    return solved.x[: len(loads)] + 0.0
+        _recent[:] = known = [(key, PowerFlow(network))]
+    return known[0][1]

@@ -8,7 +8,7 @@ import pandas as pd
 from ucmodels.case import Budget, Case, Network
 from ucmodels.case.frozen import Floats
 from ucmodels.case.grid import bus_loads
-from ucmodels.evaluate.flows import states
+from ucmodels.evaluate.flows import power_flow
 from ucmodels.evaluate.unit_rules import TOLERANCE_MW, Fault, Walk
 
 
@@ -107,21 +107,22 @@ def link_faults(network: Network, carried: Floats) -> Iterator[Fault]:
 
 def line_findings(network: Network, surplus: Floats) -> tuple[Floats, Floats, list[Fault]]:
     """By step and line: the flows, and the worst overload in any contingency. Also the faults."""
-    (known, stranded), faults = states(network), []
+    grid, faults = power_flow(network), []
     hard = np.array([line.overload_cost is None for line in network.lines], dtype=bool)
-    overload = np.zeros((len(surplus), len(network.lines)))
-    for lost, response, given in known:
-        carried, limits = abs(surplus @ response), np.broadcast_to(given, overload.shape)
-        worse = carried - limits > overload + TOLERANCE_MW
-        for t, n in np.argwhere(worse & hard).tolist():
-            detail = f"line {network.lines[n].name} carries {carried[t, n]:g} MW, and may carry {limits[t, n]:g}"
-            faults.append(
-                (t + 1, "contingency", f"with line {lost} lost, {detail}") if lost else (t + 1, "line", detail)
-            )
-        overload = np.maximum(overload, carried - limits)
-    left = surplus @ stranded
+    flows, overload = grid.flows(surplus), np.zeros((len(surplus), len(network.lines)))
+    for lost, lines, _, carried, limits in grid.states(flows):
+        excess = abs(carried) - limits
+        for t, n in np.argwhere((excess > overload[:, lines] + TOLERANCE_MW) & hard[lines]).tolist():
+            name = network.lines[lines[n]].name
+            detail = f"line {name} carries {abs(carried[t, n]):g} MW, and may carry {limits[t, n]:g}"
+            if lost is None:
+                faults.append((t + 1, "line", detail))
+            else:
+                faults.append((t + 1, "contingency", f"with line {network.lines[lost].name} lost, {detail}"))
+        overload[:, lines] = np.maximum(overload[:, lines], excess)
+    left = grid.stranded(surplus)
     for t in np.flatnonzero(np.ptp(left, axis=1) > TOLERANCE_MW).tolist():
         faults.append(
             (t + 1, "island", f"the island of bus {network.buses[abs(left[t]).argmax()]} doesn't meet its own demand")
         )
-    return surplus @ known[0].response, overload, faults
+    return flows, overload, faults

@@ -3,7 +3,7 @@
 import psutil
 
 from ucmodels.case import Case
-from ucmodels.case.grid import Limits
+from ucmodels.case.grid import limits_of
 from ucmodels.case.steps import per_step
 from ucmodels.errors import TooLargeError
 from ucmodels.formulations.formulation import Footprint, Formulation
@@ -19,7 +19,7 @@ def estimate(case: Case, formulation: Formulation) -> Footprint:
     shedding = len(case.network.buses) if case.network and case.unserved_cost is not None else 0
     network = Footprint(shedding * case.hours, limits, limits * (len(case.units) + shedding))
     if case.network and case.network.contingencies:
-        secure = 2 * case.hours * len(Limits(case.network).row)
+        secure = 2 * case.hours * len(limits_of(case.network).row)
         network = Footprint(network.variables, network.rows + secure, network.nonzeros + 2 * secure)
     if not case.units:
         return network

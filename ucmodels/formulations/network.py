@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ucmodels.case.frozen import Floats
-from ucmodels.case.grid import Limits, bus_loads
+from ucmodels.case.grid import Limits, bus_loads, limits_of
 from ucmodels.formulations import storage
 from ucmodels.formulations.symbols import Data, Variables
 
@@ -55,7 +55,7 @@ def line_limits(
 
     if not (grid := d.case.network):
         return None
-    case, limits, buses = d.case, Limits(grid, d.case.hours), pd.Index(grid.buses)
+    case, limits, buses = d.case, limits_of(grid), pd.Index(grid.buses)
 
     def at(places: Any) -> np.ndarray:
         return limits.ptdf[:, buses.get_indexer(list(places))]
@@ -112,7 +112,8 @@ def _contingencies(m: Model, d: Data, limits: Limits, flow: LinearExpression, ov
     m.add_constraints(flow == carried, name="line_flow")
     names = pd.Index(lines[limits.row[secure]] + " with " + lines[limits.lost[secure]] + " lost", name="contingency")
     row, lost, factor = (DataArray(own[secure], [names]) for own in (limits.row, limits.lost, limits.factor))
-    limit = _by_hour(d, limits.limit[:, secure], names)
+    rated = limits.rating(np.arange(d.case.hours)[:, None], np.arange(limits.intact, len(limits.row)))
+    limit = _by_hour(d, rated, names)
     after = carried.isel(line=row).drop_vars("line") + factor * carried.isel(line=lost).drop_vars("line")
     paid = 0 if over is None else over.isel(line=row).drop_vars("line")
     m.add_constraints(after - paid <= limit, name="secure_forward")

@@ -7,6 +7,7 @@ at a time however many threads there are, and under a node limit, so that a sear
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from itertools import count, cycle
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from ucmodels.case.frozen import Bools, Floats
 from ucmodels.clock import Clock
 from ucmodels.dispatch.hourly import offer
 from ucmodels.dispatch.operation import Window
+from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.data import Data
 from ucmodels.methods.core.neighbourhoods import (
     SHAPES,
@@ -28,7 +30,7 @@ from ucmodels.methods.core.neighbourhoods import (
     widened,
 )
 from ucmodels.methods.core.problem import Core
-from ucmodels.methods.core.solving import CoreSolver
+from ucmodels.methods.core.solving import FRACTIONAL, CoreSolver
 from ucmodels.methods.lagrangian import has_stalled
 from ucmodels.progress import progress
 from ucmodels.result import Incumbent
@@ -38,6 +40,7 @@ _PENALTY = 300  # times the mean cost of a MWh, at first; relieving a line by 1 
 _DIVE_HOURS = 96
 _DIVE_SIZE = 8  # unit-hours for each hour
 _NODE_LIMIT = 20
+_RELAXING = 0.7  # the most of the remaining time that the whole LP may take
 _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to mend a violation
 _DAY = 24
 _STALLED = 8  # steps, for each two days
@@ -56,17 +59,21 @@ class NeighbourhoodSearch:
 
     def __init__(self, best: Incumbent, data: Data, guide: Guide, gap: float, clock: Clock) -> None:
         self.best, self.data, self.gap, self.clock = best, data, gap, clock
-        self._guide, self._chooser, self._held = guide, Chooser(data, guide), far_from_margin(data, guide)
         self._scale = max(abs(best.bound), 1)
         self._penalty = _PENALTY * self._scale / max(data.demand.sum(), 1)
         self._settings = Settings(clock=clock, threads=1, report=unheard)
         self._shapes, self._first_hours = cycle(SHAPES), cycle(range(0, data.shape[0], 2 * _DAY))
-        self.watched = data.no_lines()
+        self.watched = Watched()
         self.on, self._by_hour = np.zeros(data.shape, dtype=bool), np.zeros(data.shape[0])
         self._overruns: dict[int, float] = {}
-        self._state = Window.whole(data)._replace(held=self._held)
+        self._state = Window.whole(data)
+        self._follow(guide)
         self._failures = 0  # steps in a row that left a violation much as it was
         self.cost = np.inf  # with penalties
+
+    def _follow(self, guide: Guide) -> None:
+        self._guide, self._chooser = guide, Chooser(self.data, guide)
+        self._state = self._state._replace(held=far_from_margin(self.data, guide))
 
     @property
     def done(self) -> bool:
@@ -94,7 +101,7 @@ class NeighbourhoodSearch:
         self._state = self._state._replace(above=core.units.above(values), level=core.levels(values))
         self._by_hour[core.hours] = core.violation(values)
         self._overruns |= core.overruns(values)
-        self.watched[core.hours] |= solver.watched
+        self.watched |= solver.watched
 
     def _raise_penalty(self, factor: float) -> None:
         """A violation can be cheaper than a start."""
@@ -141,6 +148,38 @@ class NeighbourhoodSearch:
             if self.clock.expired:
                 break
         self.offer()
+
+    def round_relaxation(self) -> None:
+        """The whole LP relaxation gives a bound, and a core of the unit-hours that it leaves fractional, as in RENS.
+
+        It takes longer than all the subgradient steps. But its flow covers tell it what no multiplier can: that a
+        unit which a line holds back must pay its whole no-load cost.
+        """
+        everywhere = np.ones(self.data.shape, dtype=bool)
+        settings = replace(self._settings, clock=self.clock.share(_RELAXING))
+        whole = CoreSolver(Core(self.data, everywhere, everywhere), self.watched, settings)
+        if (found := whole.relaxation()).status != "optimal" or found.values is None:
+            return
+        self.best.raise_bound(found.objective)
+        self.watched |= whole.watched
+        level = whole.core.on.at(found.values)
+        fractional = abs(level - level.round()) > FRACTIONAL
+        self._follow(self._guide._replace(mean_on=level, firmness=np.where(fractional, 0, self._guide.firmness)))
+        solver = CoreSolver(
+            Core(self.data, level > 0.5, widened(fractional), None, self._penalty), self.watched, self._settings
+        )
+        found = solver.dive(solver.relaxation(), self.gap / 10 * self._scale)
+        self._take_if_cheaper(solver, found)
+        if not self.done:
+            target = self.best.bound + self.gap * self._scale
+            found = solver.branch_and_bound(found.values, gap=self.gap / 10, target=target, node_limit=_NODE_LIMIT)
+            self._take_if_cheaper(solver, found)
+
+    def _take_if_cheaper(self, solver: CoreSolver, found: Solution) -> None:
+        """Of a core that spans the horizon."""
+        if found.values is not None and found.objective < self.cost:
+            self._take(solver, found.values, found.objective)
+            self.offer()
 
     def _searched(self, near: Neighbourhood) -> _Move | None:
         solver = self._solver(self.on, near.free, self._window(near.hours), bool(self.violation[near.hours].any()))

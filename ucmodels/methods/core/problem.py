@@ -4,9 +4,12 @@ import numpy as np
 
 from ucmodels.case.frozen import Bools, Ints
 from ucmodels.dispatch.layout import Layout, Sums
-from ucmodels.dispatch.operation import Operation, Window
+from ucmodels.dispatch.operation import FlowLimits, Operation, Window
 from ucmodels.dispatch.units import Commitment, earlier
+from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.data import Data
+from ucmodels.methods.core.flow_covers import flow_covers
+from ucmodels.solvers.problem import Rows
 
 
 def _ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
@@ -84,6 +87,25 @@ class Core(Operation):
         layout.require(once, upper=1)
         layout.require(by_start, upper=0)
         layout.require(by_stop, upper=0)
+
+    def line_rows(self, chosen: Watched) -> Rows:
+        """And their flow covers, with every other injection at the least flow that it can cause."""
+        d, limits, units = self.data, self._line_limits(chosen), self.data.shape[1]
+        capacity = (d.p_min + d.span) * self.on.possible
+        ends = [
+            [0 * capacity, d.other_least, -d.stored("charge_limit")],
+            [capacity, d.other_most, d.stored("discharge_limit")],
+        ]
+        low, high = (limits.factors * np.hstack(end)[limits.hour] for end in ends)
+        covers = flow_covers(high[:, :units], limits.room - np.minimum(low, high).sum(axis=1))
+        useful = (covers.released * self.free[limits.hour[covers.row]]).any(axis=1)
+        row, members, released, room = (own[useful] for own in covers)
+        factors = limits.factors[row] * np.pad(members, [(0, 0), (0, d.ptdf.shape[1] - units)])
+        cuts = FlowLimits(limits.hour[row], limits.line[row], factors, room - released.sum(axis=1))
+        n, g = np.nonzero(released)
+        on = Sums(len(chosen) + len(row))
+        on.add(-released[n, g], self.on, cuts.hour[n], g, len(chosen) + n)
+        return self._flow_rows(FlowLimits._make(map(np.concatenate, zip(limits, cuts, strict=True))), on)
 
     def _strengthen(self) -> None:
         """The other rows imply these. They are knapsacks of binaries, from which a solver derives cover cuts."""

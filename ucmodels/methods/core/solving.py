@@ -6,14 +6,15 @@ import numpy as np
 
 from ucmodels.case.frozen import Bools, Floats, Ints
 from ucmodels.dispatch.lines import LazyLines
+from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.problem import Core
 from ucmodels.solvers.problem import Settings, Solution
 
-_FRACTIONAL = 1e-4
+FRACTIONAL = 1e-4
 
 
 class CoreSolver(LazyLines):
-    def __init__(self, core: Core, watched: Bools | None, settings: Settings) -> None:
+    def __init__(self, core: Core, watched: Watched | None, settings: Settings) -> None:
         super().__init__(core, watched, settings)
         self.core, self._columns = core, core.on.column[core.free]
 
@@ -35,7 +36,7 @@ class CoreSolver(LazyLines):
         capacity = np.broadcast_to(core.data.p_min + core.data.span, core.free.shape)[core.free]
         while found.values is not None:
             level = found.values[self._columns]
-            if not (fractional := np.abs(level - level.round()) > _FRACTIONAL).any():
+            if not (fractional := np.abs(level - level.round()) > FRACTIONAL).any():
                 return self.dispatch(core.on.at(found.values) > 0.5)
             chosen = np.argmax(fractional * (capacity + 1e-9) * level, keepdims=True)
             nearer = level[chosen].round()

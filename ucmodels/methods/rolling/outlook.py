@@ -246,7 +246,8 @@ class Outlook:
     def _lazy_limits(self) -> None:
         """The lines and the reserves, as `factors @ injections <= room` in each block. Few of them ever bind."""
         d, mean, count = self._d, self._blocks.mean, len(self._state.level)
-        lines, limit = d.limits.row[: d.limits.intact], mean(d.limits.limit[:, : d.limits.intact])
+        intact = np.arange(d.limits.intact)
+        lines, limit = d.limits.row[intact], mean(d.limits.rating(np.arange(d.shape[0])[:, None], intact))
         ptdf, loaded = np.pad(d.ptdf[lines], ((0, 0), (0, 2 * count))), mean(d.load_flow)[:, lines]
         factors, room = [ptdf, -ptdf], [limit - loaded, limit + loaded]
         prices = [d.limits.overload_cost[lines]] * 2

@@ -8,7 +8,8 @@ import numpy as np
 from ucmodels.case.frozen import Bools, Floats, Ints
 from ucmodels.clock import Clock
 from ucmodels.dispatch.elastic import imbalance
-from ucmodels.dispatch.hourly import data_of, offer
+from ucmodels.dispatch.hourly import offer
+from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.data import Data
 from ucmodels.methods.lagrangian import has_stalled
 from ucmodels.methods.lagrangian.large_fleet.descent import PROHIBITIVE, Descent
@@ -35,7 +36,7 @@ class PrimalHeuristic:
         self._best, self._dual, self._gap, self._clock, self._solver = best, dual, gap, clock, solver
         self._descent, self._repairs = Descent(dual), repairs
         self._draft_cost = np.inf
-        self.watched = data_of(best.case).no_lines()  # the line limits that its dispatches have needed
+        self.watched = Watched()  # the line limits that its dispatches have needed
         self._start: tuple[Ints, Requirements] | None = None  # of the best schedule, or else of the best draft
 
     @property

@@ -1,11 +1,13 @@
 """Lets the descent see the lines: the units that overload one are counted on for that much less."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ucmodels.case.frozen import Bools, Floats
 from ucmodels.clock import Clock
+from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.data import Data
 from ucmodels.methods.core.problem import Core
 from ucmodels.methods.core.solving import CoreSolver
@@ -19,14 +21,15 @@ class Overloads(NamedTuple):
     cap: Floats  # [t, g] outputs at which the lines would hold, and infinite for a unit that isn't to blame
 
 
-def overloads(data: Data, on: Bools, penalty: float, clock: Clock, watched: Bools) -> Overloads:
+def overloads(data: Data, on: Bools, penalty: float, clock: Clock, watched: Watched) -> Overloads:
     core, cap = Core(data, on, np.zeros_like(on), penalty=penalty), np.full(on.shape, np.inf)
     found = CoreSolver(core, watched, Settings(clock=clock, report=unheard)).relaxation()
     if found.values is not None:
-        above, excess = core.units.above(found.values), core.flows(found.values) - data.limits.limit[..., None]
-        for t, line, backward in np.argwhere(excess > 1e-6):
+        above, flows = core.units.above(found.values), core.flows(found.values)
+        broken = [find(flows, np.arange(len(on)), 0 * flows) for find in (data.limits.beyond, data.limits.worst)]
+        for t, line, backward, excess in chain.from_iterable(zip(*own, strict=True) for own in broken):
             factors = data.limits.combined(data.ptdf.T[: on.shape[1]], line) * (1 - 2 * backward)
             push = (factors - np.average(factors, weights=data.p_min + data.span + 1e-9)).clip(min=0)
-            kept = max(0, 1 - excess[t, line, backward] / (push @ above[t] + 1e-9))
+            kept = max(0, 1 - excess / (push @ above[t] + 1e-9))
             cap[t] = np.minimum(cap[t], np.where(push > 0, data.p_min + kept * above[t], np.inf))
     return Overloads(found.objective, cap)

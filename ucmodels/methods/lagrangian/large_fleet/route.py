@@ -65,6 +65,7 @@ class _Route:
         self.easy = self.dual.mean_on.size <= EASY_MIP
         # Storage and zones make a step several times as expensive, so that a loose gap is sooner met by the schedule.
         self.thrifty, self.settled = gap >= LOOSE_GAP and bool(best.case.storage or best.case.reserves), False
+        self.secure = bool(best.case.network and best.case.network.contingencies)
         repairs = 2 if self.slow else 3 if best.case.network else 8
         self.heuristic = PrimalHeuristic(best, self.dual, gap, clock, solver, repairs)
 
@@ -93,19 +94,23 @@ class _Route:
 
     def search(self, data: Data, guide: Guide) -> NeighbourhoodSearch:
         best, heuristic = self.best, self.heuristic
+        relaxes = self.secure and self.dual.congested and _fits_whole(data)
         doubtful = bool((guide.firmness == 0).mean() > MUCH_DOUBT)
-        if not self.slow and (doubtful or not self.dual.congested):
+        if not (self.slow or relaxes) and (doubtful or not self.dual.congested):
             movable = np.flatnonzero((guide.firmness.min(axis=0)[self.dual.order] <= MOVABLE) | doubtful)
             if doubtful:
                 self.ascend(FINE)
             heuristic.by_local_search(movable, self.workers)
         search = NeighbourhoodSearch(best, data, guide, self.gap, self.clock)
-        search.watched |= heuristic.watched & bool(best.case.network and best.case.network.contingencies)
+        if self.secure:
+            search.watched |= heuristic.watched
         if search.done or not search.start():
             return search
-        if not doubtful and (self.slow or self.dual.congested or best.schedule is None):
+        if relaxes:
+            search.round_relaxation()
+        elif not doubtful and (self.slow or self.dual.congested or best.schedule is None):
             search.dive()
-        postponed = self.settled and self.thrifty
+        postponed = relaxes or (self.settled and self.thrifty)
         if not (search.done or doubtful or postponed):
             self.ascend(FINE)
         search.until_stalled(self.workers, 1 if _fits_whole(data) else 3)  # else it goes on beside branch and bound
