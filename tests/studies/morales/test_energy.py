@@ -12,7 +12,7 @@ from ucmodels.datasets.morales.energy_cases import MIXES, counts, fleet_of
 from ucmodels.resources import ROOT
 from ucmodels.studies.morales.energy.copies import Copies
 from ucmodels.studies.morales.energy.counting import size_with_objective
-from ucmodels.studies.morales.energy.enumeration import vertices
+from ucmodels.studies.morales.energy.enumeration import facets, vertices
 from ucmodels.studies.morales.energy.relaxations import Relax, sizes_and_bounds
 
 SAMPLE = ROOT / "tests" / "samples" / "mixes-v1.json"
@@ -70,3 +70,21 @@ def test_the_vertices_of_a_cube_with_a_corner_cut_off():
     lp.addConstr(x + y + z == total)
     corners = {*product((0, 1), repeat=3), (0.5, 1, 1), (1, 0.5, 1), (1, 1, 0.5)} - {(1, 1, 1)}
     assert sorted(map(tuple, vertices(lp).to_numpy())) == sorted((*corner, sum(corner)) for corner in corners)
+
+
+def test_a_row_is_a_facet_only_if_it_holds_a_whole_side():
+    lp = highspy.Highs()
+    lp.silent()
+    x, y = (lp.addVariable(0, 1, name=name) for name in "xy")
+    for name, row in {"side": x + y <= 1.5, "corner": 2 * x + y <= 2.5, "slack": x + y <= 3}.items():
+        lp.addConstr(row, name=name)
+    assert facets(lp, vertices(lp)).to_dict() == {"side": True, "corner": False, "slack": False, "x": True, "y": True}
+
+
+@pytest.mark.slow
+def test_p2_does_not_dominate_3bin():
+    """So its higher bounds on the article's cases are a finding. Its ramps allow a barely committed unit a full one."""
+    unit = uc.Unit(name="a", p_min=1, p_max=100, ramp_up=10, marginal_cost=1, no_load_cost=300, startup=1000)
+    case = uc.Case(units=[unit.replace(startup_limit=1, shutdown_limit=1)], demand=[1, 1, 10, 1, 10, 1, 10])
+    p2, three_bin = (uc.solve(case, name, relax=True, solver="highs") for name in ("morales.p2", "morales.3bin"))
+    assert three_bin.objective > p2.objective + 1

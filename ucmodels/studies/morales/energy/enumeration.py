@@ -1,4 +1,4 @@
-"""Article IV's theorem by brute force: every commitment of a unit, and every vertex of a polytope."""
+"""Article IV's theorem by brute force: every commitment of a unit, and every vertex and facet of a polytope."""
 
 from itertools import product
 
@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection
 
 from ucmodels.case import Case, Unit
+from ucmodels.case.frozen import Floats
 from ucmodels.errors import InputError
 from ucmodels.formulations.model import Model, columns, to_problem
 from ucmodels.solvers import highs
@@ -18,6 +19,7 @@ from ucmodels.studies.morales.energy.counting import owners
 
 _MOST_HOURS = 14  # enumeration doubles with each
 _WHOLE = 1e-6
+_TIGHT = 1e-3  # well above the rounding of a vertex times a coefficient
 
 
 def random_market(seed: int, units: int, hours: int) -> Case:
@@ -79,14 +81,19 @@ def lp_by_unit(model: Model) -> pd.DataFrame:
     return pd.DataFrame({"profit": profit, "fractional": fractional}, model.case.unit_names)
 
 
-def vertices(polytope: highspy.Highs) -> pd.DataFrame:
-    """A row for each vertex of a small, bounded model, with a column for each of its named variables."""
+def _rows(polytope: highspy.Highs) -> tuple[Floats, Floats, Floats]:
+    """The constraints and then the variables' bounds, as a matrix with its lower and upper limits."""
     lp = polytope.getLp()
     matrix = np.vstack([np.zeros((lp.num_row_, lp.num_col_)), np.eye(lp.num_col_)])
     for row in range(lp.num_row_):
         _, where, coefficients = polytope.getRowEntries(row)
         matrix[row, where] = coefficients
-    lower, upper = np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
+    return matrix, np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
+
+
+def vertices(polytope: highspy.Highs) -> pd.DataFrame:
+    """A row for each vertex of a small, bounded model, with a column for each of its named variables."""
+    matrix, lower, upper = _rows(polytope)
     equal = lower == upper
     above, below = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
     normals, limits = np.vstack([matrix[above], -matrix[below]]), np.r_[upper[above], -lower[below]]
@@ -98,4 +105,21 @@ def vertices(polytope: highspy.Highs) -> pd.DataFrame:
     centre = linprog(-np.eye(axes.shape[1] + 1)[-1], with_radius, limits, bounds=(None, None)).x[:-1]
     found = HalfspaceIntersection(np.column_stack([normals, -limits]), centre).intersections
     points = (origin + found @ axes.T).round(6) + 0.0
-    return pd.DataFrame(np.unique(points, axis=0), columns=lp.col_names_)
+    return pd.DataFrame(np.unique(points, axis=0), columns=polytope.getLp().col_names_)
+
+
+def facets(polytope: highspy.Highs, points: pd.DataFrame) -> pd.Series:
+    """By name, whether each named constraint and each variable's lower bound is a facet of the points' hull.
+
+    It is if the points that meet it with equality span one dimension less than all the points do.
+    """
+
+    def dimension(some: Floats) -> int:
+        return int(np.linalg.matrix_rank(some - some[0], tol=_TIGHT)) if len(some) else -1
+
+    lp, (matrix, lower, upper) = polytope.getLp(), _rows(polytope)
+    every = points[lp.col_names_].to_numpy()
+    limits = np.where(np.isfinite(lower), lower, upper)
+    names = [*lp.row_names_, *[""] * (lp.num_row_ - len(lp.row_names_)), *lp.col_names_]
+    spans = [dimension(every[abs(every @ row - limit) < _TIGHT]) for row, limit in zip(matrix, limits, strict=True)]
+    return (pd.Series(spans, names) == dimension(every) - 1).drop("", errors="ignore")

@@ -18,9 +18,9 @@ def printed_schedule(name: str) -> pd.DataFrame:
     return pd.read_csv(DATA / "ten-unit" / "printed_schedules.csv", index_col=["schedule", "hour"]).loc[name]
 
 
-def printed_peers() -> pd.DataFrame:
-    """Article I, Table III: the columns of the two earlier models, by days and model."""
-    return pd.read_csv(DATA / "price-taker" / "printed_peers.csv", index_col=[0, 1])
+def printed_peer() -> pd.DataFrame:
+    """Article I, Table III: the column of its reference [11], by days."""
+    return pd.read_csv(DATA / "price-taker" / "printed_peer.csv", index_col="days")
 
 
 def agreement(ours: ArrayLike, printed: ArrayLike) -> float:
