@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -197,6 +198,23 @@ def test_the_initial_hold_binds_only_a_unit_that_begins_above_its_minimum():
 def test_an_option_that_would_have_no_effect_is_refused(options, message):
     with pytest.raises(uc.InputError, match=message):
         Policy().replace(**options)
+
+
+def test_a_cpu_limit_stops_the_search_and_excludes_a_time_limit():
+    assert program("RmpSch", "Stch").solve(0, cpu_limit=1e-6).schedule is None
+    with pytest.raises(uc.InputError, match="not both"):
+        program("RmpSch", "Stch").solve(0, time_limit=5, cpu_limit=5)
+
+
+def test_a_schedule_that_pays_for_too_cold_a_start_reports_its_own_cost():
+    """The cycle has been off for three hours, and is made to pay for six."""
+    built = program("TCEnSch", "Det")
+    whole, lower = built.stages.extensive(), built.stages.problem.lower.copy()
+    label = built.model.linopy.variables["start_type"].labels.sel(unit="cycle", hour=1).max().item()
+    lower[built.model.linopy.variables.label_index.label_to_pos[label]] = 1
+    later = built.stages.later_columns
+    found = solvers.solve("highs", replace(whole, lower=np.r_[lower[~later], lower[later]]), Settings())
+    assert built.from_whole(replace(found, bound=0), Clock()).objective == pytest.approx(found.objective - 2 * 160)
 
 
 def test_a_wind_that_no_commitment_can_serve_is_proved_so():

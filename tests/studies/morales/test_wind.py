@@ -10,10 +10,10 @@ import ucmodels as uc
 from ucmodels.datasets.morales.wind_cases import printed_commitment
 from ucmodels.methods.stochastic.policy import Policy
 from ucmodels.methods.stochastic.scheduling import Program
-from ucmodels.studies.morales.wind import evaluation_job, scheduling_job
+from ucmodels.studies.morales.wind import evaluation_job, scheduling_job, stages
 from ucmodels.studies.morales.wind.commitments import capability, fixed_cost, starts
-from ucmodels.studies.morales.wind.savings import saving
-from ucmodels.studies.morales.wind.stages import evaluate, measures, schedule
+from ucmodels.studies.morales.wind.savings import beyond, open_gap, safer, saving
+from ucmodels.studies.morales.wind.stages import commit, evaluate, measures, schedule
 from ucmodels.studies.store import PUBLISHED, Store
 
 DET = Policy(paradigm="Det", initial_hold=2, scaled_ramps=True, reserves="total")
@@ -46,6 +46,12 @@ def test_version_1_opens_whole():
     assert scheduling.bound < scheduling.objective
     assert scheduling.trial.restore(SAMPLES / "wind-scheduling-v1.json").record == scheduling
     assert evaluation_job.read(SAMPLES / "wind-evaluation-v1.json").scenarios.shape == (20, 4)
+
+
+def test_version_2_opens_whole():
+    assert scheduling_job.read(SAMPLES / "wind-scheduling-v2.json").trial.cpu_limit == 5
+    pooled = evaluation_job.read(SAMPLES / "wind-evaluation-v2.json")
+    assert (pooled.test.draws, pooled.scenarios.shape) == (2, (4, 4))
 
 
 @pytest.mark.slow
@@ -82,11 +88,29 @@ def test_a_changed_evaluation_is_refused(tmp_path, in_sample, change, message):
 
 
 def test_a_new_evaluation_is_saved_and_read_back(tmp_path, stored, monkeypatch):
-    made = evaluate(stored, samples=2, seed=5, store=tmp_path)
+    made = evaluate(stored, samples=2, seed=5, draws=2, store=tmp_path)
     monkeypatch.delattr(evaluation_job.Evaluate, "compute")
-    assert evaluate(stored, samples=2, seed=5, store=tmp_path).equals(made)
-    assert (made.total_cost - made.cost).tolist() == pytest.approx([stored.fixed_cost.Det] * 2)
-    assert measures(stored, made).loc["Det", "worst (k$)"] == made.cost.max() / 1000
+    assert evaluate(stored, samples=2, seed=5, draws=2, store=tmp_path).equals(made)
+    assert (made.total_cost - made.cost).tolist() == pytest.approx([stored.fixed_cost.Det] * 4)
+    measured, cost = measures(stored, made).loc["Det"], made.cost / 1000
+    assert measured["worst (k$)"] == pytest.approx((cost[:2].max() + cost[2:].max()) / 2)
+    assert (measured["average (k$)"], measured["std (k$)"]) == pytest.approx((cost.mean(), cost.std()))
+
+
+def test_pooled_samples_are_those_of_successive_seeds(stored):
+    test = evaluation_job.Test(trial=stored.trial.Det, samples=3, seed=5)
+    assert (test.replace(draws=2).wind().to_numpy()[:, 3:] == test.replace(seed=6).wind().to_numpy()).all()
+    with pytest.raises(uc.InputError, match="draws need a number of samples"):
+        evaluate(stored, samples=None, draws=2)
+
+
+def test_only_an_uncertain_policy_takes_the_gap_and_the_cpu_limit(monkeypatch):
+    monkeypatch.setattr(stages, "schedule", lambda policies, **options: options)
+    assert commit({"d": DET, "r": Policy(paradigm="Rob")}, gap=0.02, time_limit=60, cpu_limit=9) == {
+        "gap": {"d": 0.0005, "r": 0.02},
+        "time_limit": {"d": 60, "r": None},
+        "cpu_limit": {"d": None, "r": 9},
+    }
 
 
 @pytest.mark.slow
@@ -154,3 +178,16 @@ def test_a_saving_by_hand():
     """The savings are 1, 2 and 3 k$, with a standard error of 1/√3, and Student's t for two degrees is 4.303."""
     costs = {"policy": [*"aaabbb"], "scenario": [1, 2, 3] * 2, "total_cost": [5e3, 1e3, 9e3, 6e3, 3e3, 12e3]}
     assert saving(pd.DataFrame(costs), "a", "b") == pytest.approx((2, 2 - 2.484, 2 + 2.484), abs=1e-3)
+
+
+def test_a_difference_within_the_open_gap_decides_nothing():
+    gap = open_gap(pd.DataFrame({"objective": [9e3, 8e3, 9e3], "bound": [8e3, 6e3, 0]}, [*"abc"]), "a", "b")
+    assert [beyond(found, gap) for found in (2.1, 1.9, -1.9, -2.1)] == [True, "inconclusive", "inconclusive", False]
+    assert beyond(uc.estimate([2, 3, 4]), gap) == "inconclusive"  # its mean lies beyond, and its interval doesn't
+
+
+@pytest.mark.parametrize(("violated", "finding"), [(1, "inconclusive"), (10, True)])
+def test_one_violated_scenario_makes_no_policy_the_safer(violated, finding):
+    counts = [0] * 20 + [7] * violated + [0] * (20 - violated)
+    table = pd.DataFrame({"policy": [*"a" * 20, *"b" * 20], "scenario": [*range(20)] * 2, "violations": counts})
+    assert safer(table, "a", "b") == finding

@@ -116,11 +116,11 @@ def race(
     return tidy(raced(Store.at(store, fresh, workers), entrants)).assign(formulation=labels)
 
 
-def from_own_costs(runs: pd.DataFrame, known: Mapping[str, float]) -> pd.DataFrame:
+def from_own_costs(runs: pd.DataFrame, known: pd.Series) -> pd.DataFrame:
     """The runs, with each bound to be measured from the least cost that its own model is `known` or found to have.
 
     The policies state different problems, so where one times out, their bounds can't be compared as they stand.
     """
     found = runs.groupby("formulation").objective.min()
-    least = pd.concat([found, pd.Series(dict(known), dtype=float)], axis="columns").min(axis="columns")
+    least = pd.concat([found, known], axis="columns").min(axis="columns")
     return runs.assign(start_cost=runs.formulation.map(least))

@@ -1,6 +1,6 @@
 """The thesis's two stages as grids of stored jobs: `schedule` makes commitments, and `evaluate` dispatches them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -106,6 +106,12 @@ def measures(schedules: pd.DataFrame, evaluations: pd.DataFrame) -> pd.DataFrame
     real_time[list(names)] /= 1000
     day_ahead = pd.DataFrame({"fixed cost (k$)": schedules.fixed_cost / 1000, "starts": schedules.starts})
     return day_ahead.join(real_time.rename(columns=names), how="inner")
+
+
+def ratios(table: pd.DataFrame, pairs: Iterable[Sequence[str]]) -> pd.DataFrame:
+    """A row for each pair of rows, with the first divided by the second. The columns lose their units."""
+    quotients = {f"{first} ÷ {second}": table.loc[first] / table.loc[second] for first, second in pairs}
+    return pd.DataFrame(quotients).T.rename(columns=lambda name: name.partition(" (")[0])
 
 
 def _pooled(rows: pd.DataFrame) -> pd.Series:
