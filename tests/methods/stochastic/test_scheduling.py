@@ -214,7 +214,8 @@ def test_a_schedule_that_pays_for_too_cold_a_start_reports_its_own_cost():
     lower[built.model.linopy.variables.label_index.label_to_pos[label]] = 1
     later = built.stages.later_columns
     found = solvers.solve("highs", replace(whole, lower=np.r_[lower[~later], lower[later]]), Settings())
-    assert built.from_whole(replace(found, bound=0), Clock()).objective == pytest.approx(found.objective - 2 * 160)
+    overpaid = (480 - 160) + 480 + 16 * 40 / 2  # the colder step, and its trajectory's third hour of no load and energy
+    assert built.from_whole(replace(found, bound=0), Clock()).objective == pytest.approx(found.objective - overpaid)
 
 
 def test_a_wind_that_no_commitment_can_serve_is_proved_so():

@@ -59,7 +59,8 @@ def commit(
     exact = {"gap": PRINTED_GAP, "time_limit": time_limit, "cpu_limit": None}
     asked = {"gap": gap, "time_limit": None if cpu_limit else time_limit, "cpu_limit": cpu_limit}
     own = {label: exact if policy.paradigm == "Det" else asked for label, policy in policies.items()}
-    return schedule(policies, **{name: {label: own[label][name] for label in own} for name in asked}, **options)
+    options |= {name: {label: own[label][name] for label in own} for name in asked}
+    return schedule(policies, **options)
 
 
 def evaluate(
