@@ -282,3 +282,11 @@ def test_no_labels_of_the_time_axis_overlap_around_midnight_or_a_repeated_hour(s
     axes = uc.plot(uc.solve(small, demand=pd.Series(50.0, stamps), solver="highs")).axes[-1]
     labels = [tick.get_text().strip() for tick in axes.get_xticklabels()]
     assert labels == ["22:00", "00:00\nSun 25 Oct 2026", "02:00", "04:00", "06:00", "08:00"]
+
+
+@pytest.mark.parametrize(("day", "warns"), [("06/05/2024", False), ("5/6/2024", False), ("07/05/2024", True)])
+def test_a_saved_schedule_is_still_read_after_a_spreadsheet_rearranged_it(tmp_path, caplog, day, warns):
+    rows = [f"{mw},{unit},{day} {h - 1}:00,{h}" for h in (1, 2) for unit, mw in (("a", 100), ("b", 5))]
+    (path := tmp_path / "schedule.csv").write_text("\n".join(["Our plan", "", "Power,Unit,Time,Hour", *rows]))
+    assert uc.check_schedule(tables(MAY[:2], 105), path).cost == 2 * (1000 + 400)
+    assert ("matched by number" in caplog.text) == warns

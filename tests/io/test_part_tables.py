@@ -86,3 +86,13 @@ def test_a_result_with_storage_and_links_is_saved_drawn_and_checked_from_its_fil
     assert uc.load_result(tmp_path).tables["level"].equals(result.tables["level"])
     assert uc.check_schedule(case, tmp_path).cost == pytest.approx(result.objective)
     assert {"level (MWh)", "loading (%)"} <= {axes.get_ylabel() for axes in uc.plot(result).axes}
+
+
+@pytest.mark.parametrize(
+    ("fuel", "rate", "cause"), [("gas", 2, None), ("Gas", 2, "a fuel other than gas"), ("gas", None, "no heat_rate")]
+)
+def test_a_unit_that_would_burn_for_nothing_is_named(caplog, fuel, rate, cause):
+    units = UNITS | {"fuel": ["gas", fuel], "heat_rate": [2, rate]}
+    uc.load({"units": units, "demand": [50], "fuels": {"name": ["gas"], "price": [30]}})
+    expected = [f"table units: with {cause}, no fuel is paid for the output of 'b'."] * bool(cause)
+    assert [message for message in caplog.messages if "no fuel" in message] == expected

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ucmodels.case import Case
 from ucmodels.case.frozen import MAX_STEPS, Faults
-from ucmodels.case.hour_labels import timeline_of
+from ucmodels.case.hour_labels import moments_of, timeline_of
 from ucmodels.case.reserves import RESERVE_KINDS
 from ucmodels.case.series import timeline
 from ucmodels.case.spans import hour_of
@@ -85,7 +85,8 @@ def read_schedule(case: Case, given: Path | pd.DataFrame | Mapping[str, Any]) ->
     if found and not case.units:
         found = dict.fromkeys(("commitment", "power"), pd.DataFrame(index=range(case.steps))) | found
     if not found.keys() & {"commitment", "power"}:
-        raise InputError(f"{source}: holds neither a commitment nor power")
+        advice = "Among several sheets or files, name one schedule, commitment or power"
+        raise InputError(f"{source}: holds neither a commitment nor power. {advice}.")
     return found
 
 
@@ -180,18 +181,26 @@ def _in_steps(case: Case, table: Table) -> Table:
 
 def _by_hour_alone(case: Case, table: Table) -> Table:
     """A saved result has stamps beside its hours. The hours decide, so that it can be checked against another week."""
-    cells = (
-        [row.cells[1] for row in table.rows[1:]] if table.rows and table.rows[0].cells[:2] == ["hour", "time"] else []
-    )
-    if not are_stamps(cells[:24]) or table.rows[1].cells[0].removesuffix(".0") != _hours(case)[0]:
+    for n, row in enumerate(table.rows[:30]):
+        if {"hour", "time"} <= set(titles := [key(cell) for cell in row.cells]):
+            hour, time = titles.index("hour"), titles.index("time")
+            body = [own.cells for own in table.rows[n + 1 : n + 25] if own.cells[hour][:1].isdecimal()]
+            break
+    else:
         return table
-    if case.stamps is not None and (own := as_text(case.stamps[:1])[0]) != cells[0][:16] + cells[0][16:].removeprefix(
-        ":00"
-    ):
-        log.warning(
-            "%s: begins at %.40s, and the case at %s. Their hours are matched by number.", table.source, cells[0], own
-        )
-    return replace(table, rows=[Row(number, [first, *rest]) for number, (first, _, *rest) in table.rows])
+    if not are_stamps([cells[time] for cells in body]) or body[0][hour].removesuffix(".0") != _hours(case)[0]:
+        return table
+    if case.stamps is not None and not _is_same_time(own := as_text(case.stamps[:1])[0], first := body[0][time]):
+        note = "%s: begins at %.40s, and the case at %s. Their hours are matched by number."
+        log.warning(note, table.source, first, own)
+    rows = [Row(number, [*cells[:time], *cells[time + 1 :]]) for number, cells in table.rows]
+    return replace(table, rows=rows)
+
+
+def _is_same_time(one: str, other: str) -> bool:
+    """However they are written: a spreadsheet rewrites the dates of any file that it saves."""
+    readings = (np.array(moments_of([one, other], day_first)) for day_first in (False, True))
+    return any(np.allclose(own[:, 0], own[:, 1], rtol=0, atol=1e-3, equal_nan=True) for own in readings)
 
 
 def _is_long(table: Table, names: set[str]) -> bool:

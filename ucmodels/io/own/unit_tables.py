@@ -14,7 +14,7 @@ from ucmodels.io.own import case_layout as layout
 from ucmodels.io.own.part_tables import require_known, with_series
 from ucmodels.io.own.series_tables import HourlyTables
 from ucmodels.io.tabular.columns import Column, Listing, Record, is_spreadsheet_error, truth
-from ucmodels.io.tabular.table import Table
+from ucmodels.io.tabular.table import Table, listed
 from ucmodels.notes import log
 
 _SELDOM_FILLED = {"cost_steps", "heat_rate", "no_load_fuel", "emission_rate", "startup_minimum", "shutdown_minimum"}
@@ -52,7 +52,21 @@ class UnitTables:
             with self._faults.at(listing.place(record.row), listing.titles):
                 fields = with_series("units", self._fields(record), hourly, Unit)
                 units += [Unit.model_validate(fields)] if record.whole else []
+        if priced_fuels:
+            self._warn_of_free_fuel(units, priced_fuels)
         return units
+
+    def _warn_of_free_fuel(self, units: list[Unit], priced: Collection[str]) -> None:
+        """A slip in either cell would make the unit the cheapest in the fleet."""
+        unpriced = [unit.name for unit in units if unit.heat_rate and unit.fuel not in priced]
+        causes = {
+            f"a fuel other than {listed(sorted(priced), 5)}": unpriced,
+            "no heat_rate": [unit.name for unit in units if unit.fuel in priced and not unit.heat_rate],
+        }
+        for cause, names in causes.items():
+            if names:
+                note = "%s: with %s, no fuel is paid for the output of %s."
+                log.warning(note, self.listing.table.source, cause, listed([repr(name) for name in names], 5))
 
     def _by_unit(self, table: str, columns: Sequence[Column]) -> dict[str, list[Record]]:
         """Each unit's rows in the table, in the order of its second column. A unit with a faulty row gets none."""

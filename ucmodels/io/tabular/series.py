@@ -59,7 +59,8 @@ def _series_file(path: Path, main: Quantity, column: str | None, most_rows: int)
     def sheet(titles: list[str]) -> dict[str, int]:
         named = [title for title in titles if quantity_of(title) is main] or titles
         if len(named) != 1:
-            raise InputError(f"{path}: has the sheets {listed(titles) or 'all empty'}. Name one alone {main.name}.")
+            advice = f"Give the name {main.name} to the one that should be read"
+            raise InputError(f"{path}: has the sheets {listed(titles) or 'all empty'}. {advice}.")
         return {named[0]: most_rows}
 
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
