@@ -32,7 +32,7 @@ from ucmodels.io.own.schedules import read_schedule
 from ucmodels.io.own.windows import SavedWindows
 from ucmodels.methods import rolling
 from ucmodels.methods import solve as methods
-from ucmodels.methods.difference import Difference, between
+from ucmodels.methods.difference import Difference, between, of_plan
 from ucmodels.methods.disagreements import warn_of_disagreements
 from ucmodels.methods.request import Request
 from ucmodels.methods.stochastic import uncertain
@@ -180,7 +180,7 @@ def _scenarios(given: Any) -> pd.DataFrame:
 
 def difference(
     a: CaseLike | Result,
-    b: CaseLike | Result,
+    b: CaseLike | Result | pd.DataFrame,
     *,
     time_limit: float | None = 60,
     gap: float | None = None,
@@ -192,10 +192,15 @@ def difference(
     Both are solved to ever smaller gaps until the range leaves out 0, which makes it `decided`, or until `time_limit`
     seconds are spent. For a narrower range, give a `gap` that both must reach first. The answer also has the final
     results `a` and `b`, and a `message` if it is undecided. A result counts as its formulation charges it.
+
+    `b` may instead be a plan: a commitment, such as another result's. The range is then for what is lost by following
+    it in `a`'s case, with its cheapest dispatch.
     """
     request = Request("auto", solver, 0 if gap is None else gap, time_limit, threads, relax=False)
-    first, second = (given if isinstance(given, Result) else load(given) for given in (a, b))
-    return between(first, second, request, gap)
+    first = a if isinstance(a, Result) else load(a)
+    if isinstance(b, pd.DataFrame):
+        return of_plan(first, b, request, gap)
+    return between(first, b if isinstance(b, Result) else load(b), request, gap)
 
 
 def why_on(

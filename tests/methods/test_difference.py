@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from operations import enumerated, random_system
 
@@ -67,3 +68,19 @@ def test_the_advice_on_fitting_a_smooth_curve_works(small):
     moved = uc.load(tables | {"startup_points": points}).units[1].startup
     for curve in (eval(advice, {"uc": uc, "unit": small.units[1]}), moved):
         assert isinstance(curve, uc.ExponentialCurve) and 250 < curve(6) + curve(1) < 400
+
+
+def test_a_plan_is_priced_under_every_rule_of_the_case(small):
+    """To stop after hour 1, base must be down to 30 MW, so peak gives 10 there and 50 in hour 2, at 30 more each.
+
+    Peak also pays 40 to start and 2 × 20 to run, and base saves 150. A forced status would excuse the 30 MW.
+    """
+    case = small.replace(units=[small.units[0].replace(shutdown_limit=30), small.units[1]], demand=[40, 50])
+    plan = pd.DataFrame({"peak": [1, 1], "base": [1, 0]})
+    found = uc.difference(uc.solve(case, gap=0, **QUICK), plan, **QUICK)
+    assert found.decided and (found.low, found.high) == pytest.approx([60 * 30 + 40 + 40 - 150] * 2)
+    assert found.b.power.base.tolist() == pytest.approx([30, 0]) and found.b.bound == pytest.approx(2100)
+    assert uc.settle(found.b).cost.sum() == pytest.approx(2100 + 1730)
+    assert "proved equal" in uc.difference(case, found.a.commitment, **QUICK).message
+    with pytest.raises(uc.InputError, match=r"(?s)can't be followed.*hour 2"):
+        uc.difference(case, plan.assign(peak=[1, 0]), **QUICK)

@@ -8,12 +8,14 @@ import pandas as pd
 from ucmodels.case import Case
 from ucmodels.case.steps import per_step
 from ucmodels.clock import Clock
+from ucmodels.dispatch.elastic import nearest_dispatch
 from ucmodels.dispatch.hourly import dispatch
 from ucmodels.errors import InputError
+from ucmodels.evaluate.checker import read_commitment
 from ucmodels.formulations import names
 from ucmodels.formulations.formulation import Formulation, restated
 from ucmodels.methods import solve
-from ucmodels.methods.origin import named_formulation
+from ucmodels.methods.origin import named_formulation, own_rules, require_schedule
 from ucmodels.methods.request import Request
 from ucmodels.notes import log, once_each
 from ucmodels.result import Result
@@ -30,19 +32,14 @@ class Difference:
 
     a: Result
     b: Result
+    low: float
+    high: float
+    decided: bool
     message: str = ""
 
-    @property
-    def low(self) -> float:
-        return _bound(self.b) - _cost(self.a)
-
-    @property
-    def high(self) -> float:
-        return _cost(self.b) - _bound(self.a)
-
-    @property
-    def decided(self) -> bool:
-        return _is_dearer(self.b, self.a) or _is_dearer(self.a, self.b)
+    @classmethod
+    def of(cls, a: Result, b: Result, message: str = "") -> "Difference":
+        return cls(a, b, _bound(b) - _cost(a), _cost(b) - _bound(a), _is_dearer(b, a) or _is_dearer(a, b), message)
 
     def __repr__(self) -> str:
         money = self.a.case.currency
@@ -128,10 +125,10 @@ def tightened(sides: tuple[Side, Side], request: Request, gap: float | None, clo
                     break
             a, b = (side.result for side in sides)
             assert a and b
-            if Difference(a, b).decided or "infeasible" in (a.status, b.status):
-                return Difference(a, b)
+            if Difference.of(a, b).decided or "infeasible" in (a.status, b.status):
+                return Difference.of(a, b)
             if not (due := [side for side in sides if side.is_open(0)]) or clock.expired or not (wanted or gap == 0):
-                return Difference(a, b, _why_undecided(sides, clock))
+                return Difference.of(a, b, _why_undecided(sides, clock))
             gap, wanted = None, _next_gap(a, b, min(wanted, max(_gap(side.result) for side in due if side.result)))
             # Only the dearer one's bound can decide it, so that goes first.
             due = sorted((own for own in due if own.is_open(wanted)), key=lambda own: -_cost(own.result or a))
@@ -155,6 +152,16 @@ def _why_undecided(sides: tuple[Side, Side], clock: Clock) -> str:
     if clock.expired:
         return "it was interrupted" if clock.interrupted else "the time limit was reached"
     return "the solves could prove no more"
+
+
+def on_own_curves(result: Result) -> Side:
+    """A bound holds on the case's own curves only if the result's formulation charged those same curves."""
+    case, formulation, stepped = result.case, named_formulation(result), per_step(result.case)
+    assert formulation and result.check
+    if restated(stepped, formulation) is not stepped:
+        log.info("The answer is on the case's own start-up curves, which %s only approximates.", formulation.name)
+        result = replace(result, objective=result.check.cost, bound=None)
+    return Side(case, names.formulation(), result)
 
 
 def _side(label: str, given: Case | Result) -> Side:
@@ -181,6 +188,44 @@ def between(a: Case | Result, b: Case | Result, request: Request, gap: float | N
         raise InputError(f"a is in {first.currency} and b in {second.currency}, and nothing is converted")
     if first.hours != second.hours:
         log.warning("Warning: a covers %g hours, and b covers %g.", first.hours, second.hours)
+    return _compared(sides, request, gap)
+
+
+def of_plan(a: Case | Result, plan: pd.DataFrame, request: Request, gap: float | None) -> Difference:
+    """What following a commitment loses. Forcing each `status` wouldn't tell, as a forced stop is excused its rules."""
+    if isinstance(a, Result):
+        require_schedule(a, "a comparison with a plan")
+        if reason := own_rules(a):
+            raise InputError(f"a plan can't be compared with this result: {reason}")
+    best = on_own_curves(a) if isinstance(a, Result) else _side("a", a)
+    found = _compared((best, Side(best.case, None, _followed(best.case, plan))), request, gap)
+    # The plan's cost bounds only the plan itself. As a schedule of the case, it has the case's bound.
+    return replace(found, b=replace(found.b, bound=found.a.bound))
+
+
+def _followed(case: Case, plan: pd.DataFrame) -> Result:
+    if case.basis != "energy":
+        raise InputError("on the power basis, a commitment alone can't be priced")
+    on = read_commitment(case, plan).to_numpy() > 0
+    schedule = dispatch(case, on) or nearest_dispatch(case, on)
+    if not (findings := schedule.checked(case)).feasible:
+        raise InputError(f"the plan can't be followed in case {case.name}.\n{findings!r}")
+    return Result(
+        case=case,
+        status="optimal",
+        message="for the commitment that was given",
+        objective=findings.cost,
+        bound=findings.cost,
+        seconds=0.0,
+        solver="highs",
+        method="dispatch",
+        formulation=names.formulation().name,
+        check=findings,
+        **schedule._asdict(),
+    )
+
+
+def _compared(sides: tuple[Side, Side], request: Request, gap: float | None) -> Difference:
     found = tightened(sides, request, gap, Clock(request.time_limit))
     for label, result in (("a", found.a), ("b", found.b)):
         if result.status in ("infeasible", "unbounded"):

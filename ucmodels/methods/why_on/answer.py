@@ -14,16 +14,13 @@ import pandas as pd
 from ucmodels.case import Case
 from ucmodels.case.spans import hour_of
 from ucmodels.case.stamps import as_text
-from ucmodels.case.steps import per_step
 from ucmodels.clock import Clock
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.formulations import names
-from ucmodels.formulations.formulation import restated
-from ucmodels.methods.difference import Difference, Side, in_words, tightened
-from ucmodels.methods.origin import named_formulation, own_rules, require_schedule
+from ucmodels.methods.difference import Difference, Side, in_words, on_own_curves, tightened
+from ucmodels.methods.origin import own_rules, require_schedule
 from ucmodels.methods.request import Request
 from ucmodels.methods.why_on.reasons import Inquiry, Reason
-from ucmodels.notes import log
 from ucmodels.result import Result, hourly
 from ucmodels.solvers.problem import exceeds
 
@@ -76,16 +73,6 @@ def _step(case: Case, when: Any) -> int:
     return int(found[0])
 
 
-def _as_it_stands(result: Result) -> Side:
-    """On the case's own curves. A bound holds there only if the result's formulation charged those same curves."""
-    case, formulation, stepped = result.case, named_formulation(result), per_step(result.case)
-    assert formulation and result.check
-    if restated(stepped, formulation) is not stepped:
-        log.info("The answer is on the case's own start-up curves, which %s only approximates.", formulation.name)
-        result = replace(result, objective=result.check.cost, bound=None)
-    return Side(case, names.formulation(), result)
-
-
 def _deterred(result: Result, g: int, t: int) -> Side:
     """With a prohibitive cost on the step, which the fast path can take. Its bound holds for the unit forced off.
 
@@ -111,7 +98,7 @@ def _forced_off(
     result: Result, g: int, t: int, hint: pd.DataFrame | None, request: Request, gap: float | None
 ) -> tuple[Difference, Result | None]:
     """The difference that it makes, and the best schedule with the unit off."""
-    clock, free, forced = Clock(request.time_limit), _as_it_stands(result), _deterred(result, g, t)
+    clock, free, forced = Clock(request.time_limit), on_own_curves(result), _deterred(result, g, t)
 
     def is_on(found: Result) -> bool:
         return found.commitment is not None and bool(found.commitment.iloc[t, g])
