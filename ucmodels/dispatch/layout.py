@@ -67,6 +67,7 @@ class Layout:
         # The first column is fixed at the cost of the constants, so that the objective is the whole cost.
         self.width, self._columns = 1, [np.array([[1.0], [0], [0], [0]])]
         self._rows: list[tuple[Sums, Floats, Floats]] = []
+        self.grids: list[Grid] = []
         self._priced: list[Sums] = []
         self._kept = np.zeros(0, dtype=bool)
 
@@ -88,7 +89,8 @@ class Layout:
         self._columns[0][1:3] += (constant * cost).sum()
         cost, upper, lower = (np.broadcast_to(np.asarray(own), varies.shape)[varies] for own in (cost, upper, lower))
         column[varies] = self.columns(cost, upper, lower, integer)
-        return Grid(column, constant)
+        self.grids.append(Grid(column, constant))
+        return self.grids[-1]
 
     def require(self, sums: Sums, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, priced: bool = False) -> None:
         """The rows that are `priced` stay rows, however plain, so that they have duals."""

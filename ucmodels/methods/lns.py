@@ -31,6 +31,7 @@ from ucmodels.methods.core.neighbourhoods import (
 )
 from ucmodels.methods.core.problem import Core
 from ucmodels.methods.core.solving import FRACTIONAL, CoreSolver
+from ucmodels.methods.core.time_blocks import solve_in_blocks
 from ucmodels.methods.lagrangian import has_stalled
 from ucmodels.progress import progress
 from ucmodels.result import Incumbent
@@ -43,6 +44,8 @@ _NODE_LIMIT = 20
 _RELAXING = 0.7  # the most of the remaining time that the whole LP may take
 _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to mend a violation
 _DAY = 24
+_BLOCK_HOURS = (48, 96)  # the most, in successive tries
+_SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
 
 
@@ -149,31 +152,56 @@ class NeighbourhoodSearch:
                 break
         self.offer()
 
-    def round_relaxation(self) -> None:
-        """The whole LP relaxation gives a bound, and a core of the unit-hours that it leaves fractional, as in RENS.
-
-        It takes longer than all the subgradient steps. But its flow covers tell it what no multiplier can: that a
-        unit which a line holds back must pay its whole no-load cost.
-        """
+    def _relaxed(self) -> tuple[Core, Solution] | None:
+        """The LP relaxation of the whole problem. It gives a bound, and guides the search from then on."""
         everywhere = np.ones(self.data.shape, dtype=bool)
         settings = replace(self._settings, clock=self.clock.share(_RELAXING))
         whole = CoreSolver(Core(self.data, everywhere, everywhere), self.watched, settings)
         if (found := whole.relaxation()).status != "optimal" or found.values is None:
-            return
+            return None
         self.best.raise_bound(found.objective)
         self.watched |= whole.watched
         level = whole.core.on.at(found.values)
-        fractional = abs(level - level.round()) > FRACTIONAL
-        self._follow(self._guide._replace(mean_on=level, firmness=np.where(fractional, 0, self._guide.firmness)))
-        solver = CoreSolver(
-            Core(self.data, level > 0.5, widened(fractional), None, self._penalty), self.watched, self._settings
-        )
-        found = solver.dive(solver.relaxation(), self.gap / 10 * self._scale)
+        firmness = np.where(abs(level - level.round()) > FRACTIONAL, 0, self._guide.firmness)
+        self._follow(self._guide._replace(mean_on=level, firmness=firmness))
+        return whole.core, found
+
+    def _across_horizon(self, on: Bools, free: Bools) -> CoreSolver:
+        return CoreSolver(Core(self.data, on, free, penalty=self._penalty), self.watched, self._settings)
+
+    def _branch(self, solver: CoreSolver, start: Floats | None) -> None:
+        target = self.best.bound + self.gap * self._scale
+        found = solver.branch_and_bound(start, gap=self.gap / 10, target=target, node_limit=_NODE_LIMIT)
         self._take_if_cheaper(solver, found)
-        if not self.done:
-            target = self.best.bound + self.gap * self._scale
-            found = solver.branch_and_bound(found.values, gap=self.gap / 10, target=target, node_limit=_NODE_LIMIT)
-            self._take_if_cheaper(solver, found)
+
+    def round_relaxation(self) -> None:
+        """Free the unit-hours that the relaxation leaves fractional.
+
+        It takes longer than all the subgradient steps. But its flow covers tell it what no multiplier can: that a
+        unit which a line holds back must pay its whole no-load cost.
+        """
+        if self._relaxed():
+            level = self._guide.mean_on
+            solver = self._across_horizon(level > 0.5, widened(abs(level - level.round()) > FRACTIONAL))
+            self._take_if_cheaper(solver, found := solver.dive(solver.relaxation(), self.gap / 10 * self._scale))
+            if not self.done:
+                self._branch(solver, found.values)
+
+    def piece_together(self, workers: Executor) -> None:
+        """Solve ever longer blocks of hours. Then free what they would change, and the hours around their cuts."""
+        relaxed = self._relaxed()
+        for longest in _BLOCK_HOURS:
+            if self.done or not relaxed:
+                return
+            pieced = solve_in_blocks(*relaxed, longest, self.gap / 4 * self._scale, self._settings, workers.map)
+            self.best.raise_bound(pieced.bound)
+            if not self.done:
+                at_cuts = np.zeros_like(self.on)
+                at_cuts[pieced.cuts] = True
+                solver = self._across_horizon(self.on, widened(pieced.on != self.on) | widened(at_cuts, _SEAM))
+                self._branch(solver, solver.dispatch(self.on).values)
+            if not pieced.cuts:
+                return
 
     def _take_if_cheaper(self, solver: CoreSolver, found: Solution) -> None:
         """Of a core that spans the horizon."""

@@ -41,7 +41,12 @@ class Method(NamedTuple):
 
 # The fast path is the first of these that takes the case.
 LAGRANGIAN = (
-    Method("price taker", "lagrangian.price_taker", ENERGY_BASIS - {"Case.network"}, lambda case: case.self_scheduling),
+    Method(
+        "price taker",
+        "lagrangian.price_taker",
+        ENERGY_BASIS - {"Case.network"} | STEPS | AVAILABILITY | VARYING_COSTS | {"Case.storage"},
+        lambda case: case.self_scheduling,
+    ),
     Method(
         "small fleet",
         "lagrangian.small_fleet.route",

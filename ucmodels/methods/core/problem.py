@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucmodels.case.frozen import Bools, Ints
-from ucmodels.dispatch.layout import Layout, Sums
+from ucmodels.dispatch.layout import CONSTANT, Layout, Sums
 from ucmodels.dispatch.operation import FlowLimits, Operation, Window
 from ucmodels.dispatch.units import Commitment, earlier
 from ucmodels.dispatch.watched import Watched
@@ -87,6 +87,14 @@ class Core(Operation):
         layout.require(once, upper=1)
         layout.require(by_start, upper=0)
         layout.require(by_stop, upper=0)
+
+    def hour_of_columns(self) -> Ints:
+        """0 for those that have none of their own, such as a match of a stop with a start."""
+        hours = np.zeros(len(self.problem.cost), int)
+        for grid in self._layout.grids:
+            t, n = np.nonzero(grid.column != CONSTANT)
+            hours[grid.column[t, n]] = t
+        return hours
 
     def line_rows(self, chosen: Watched) -> Rows:
         """And their flow covers, with every other injection at the least flow that it can cause."""

@@ -46,6 +46,7 @@ STEPS_PER_EVALUATION = 10
 STORAGE_STEPS = 2  # for each evaluation
 STORAGE_FREEDOM = (0.1, 0.03, 0.0)  # in successive beam searches
 REPAIRS = 12
+LONGEST_IN_BLOCKS = 400  # hours, for the LP relaxation that prices the cuts between blocks
 STALLED = 8  # sweeps of branching that together close less than a tenth of the way to the gap end the search
 
 
@@ -84,7 +85,7 @@ def solve(best: Incumbent, gap: float, clock: Clock, threads: int | None, solver
             if best.gap > gap:
                 heuristic.search((QUICK_ROUND if ascent.expired else plan).beam_width)
             if storage and best.schedule and not heuristic.done and plan != QUICK_ROUND:
-                heuristic.search_neighbourhoods(workers)
+                heuristic.search_neighbourhoods(workers, plan == ROUNDS[0] and case.hours <= LONGEST_IN_BLOCKS)
             if heuristic.done or (plan == ROUNDS[0] and case.hours * len(order) <= EASY_MIP):
                 return
         trees, gaps = [BranchAndBound(block) for block in blocks(dual, cuts(dual))], [best.gap]
@@ -145,12 +146,14 @@ class _PrimalHeuristic:
             if not (turn and self.done):
                 self._search(storage.held_to(output, freedom), width)
 
-    def search_neighbourhoods(self, workers: Executor) -> None:
+    def search_neighbourhoods(self, workers: Executor, in_blocks: bool) -> None:
         """The beam can't move energy in time. A core problem changes the commitment and the storage's use together."""
         mean_on = self._dual.mean_on[np.argsort(self._order)].T
         guide = neighbourhoods.Guide(mean_on, abs(2 * mean_on - 1), 0 * mean_on, 0 * mean_on[:, 0])
         search = NeighbourhoodSearch(self._best, Data(self._best.case, self._gap / 100), guide, self._gap, self._clock)
         search.start()
+        if in_blocks:
+            search.piece_together(workers)
         search.until_stalled(workers)
 
     def _search(self, system: System, width: int) -> None:
