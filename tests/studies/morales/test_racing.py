@@ -6,13 +6,13 @@ import pytest
 
 import ucmodels as uc
 from ucmodels.studies.morales.power.rivals import MARKETS, ON_THE_NETWORK
-from ucmodels.studies.morales.racing import lead, root_gaps
+from ucmodels.studies.morales.racing import lead, root_gaps, times
 
 
 def race(status):
     """The new model is about three times as fast, on four cases."""
-    times = {"new": [10, 10, 10, 10], "old": [29, 30, 31, 30]}
-    rows = [(case, model, time) for model, own in times.items() for case, time in enumerate(own)]
+    seconds = {"new": [10, 10, 10, 10], "old": [29, 30, 31, 30]}
+    rows = [(case, model, time) for model, own in seconds.items() for case, time in enumerate(own)]
     runs = pd.DataFrame(rows, columns=["case", "model", "cpu_seconds"])
     return runs.assign(status=["optimal"] * 7 + [status])
 
@@ -23,6 +23,11 @@ def race(status):
 )
 def test_a_rivals_timeout_cannot_show_a_lead_to_be_too_small(status, printed, findings):
     assert lead(race(status), "new", "old", printed).findings == findings
+
+
+def test_a_stopped_run_shows_its_gap_and_one_with_no_schedule_all_of_it():
+    runs = pd.DataFrame({"model": [*"abc"], "status": ["optimal", *["time_limit"] * 2], "gap": [0, 0.0043, np.nan]})
+    assert times(runs.assign(days=1, cpu_seconds=2), "days").loc[1].tolist() == ["2.0 s", "gap 0.43%", "gap 100%"]
 
 
 def test_the_root_gap_takes_no_schedule_from_the_tree():

@@ -58,7 +58,8 @@ def times(runs: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     def cell(own: pd.DataFrame) -> str:
         if (own.status == "optimal").mean() > 0.5:
             return f"{own.cpu_seconds.median():.{1 if own.cpu_seconds.median() >= 1 else 2}f} s"
-        return f"gap {100 * final_gaps(own).median():.2g}%"
+        percent = 100 * final_gaps(own).median()
+        return f"gap {percent:{'.0f' if percent >= 10 else '.2g'}}%"
 
     cells = runs.groupby([*np.atleast_1d(by), "model"])[["status", "cpu_seconds", "gap"]].apply(cell)
     return cells.unstack("model")[runs.model.unique()].rename_axis(columns=None)
