@@ -15,12 +15,12 @@ parse:
 html:
   use_multitoc_numbering: false
 
-launch_buttons:
+launch_buttons:  # ucmodels.studies.site sets these where the repository is known
   binderhub_url: ""
   colab_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, ucmodels.studies.site]
   config:
     bibtex_reference_style: author_year
     myst_heading_anchors: 4

@@ -1,14 +1,22 @@
 import json
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 import ucmodels as uc
 from ucmodels import cli
 from ucmodels.notes import log
 from ucmodels.solvers import gurobi
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+# Drawing a case builds and validates it, and how long that takes depends on the machine's load.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
 
 

@@ -1,11 +1,43 @@
-"""Seeded random cases, and their optima by enumeration: nothing here uses the package's models."""
+"""Random cases, from a seed or drawn by Hypothesis, and their optima by enumeration, without our models."""
 
 from itertools import product
 
 import numpy as np
+from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from ucmodels import Case, ExponentialCurve, Line, Network, PiecewiseCurve, Renewable, StepCurve, Unit
+
+
+class Drawn:
+    """The methods of NumPy's generator that the cases use, with each value drawn by Hypothesis.
+
+    A failing case then shrinks field by field. Reals lie on a grid, which keeps them clear of the solvers' tolerances.
+    """
+
+    def __init__(self, draw):
+        self.draw = draw
+
+    def integers(self, low, high):
+        return self.draw(st.integers(low, high - 1))
+
+    def uniform(self, low, high, size=None):
+        if size is not None:
+            return np.array([self.uniform(low, high) for _ in range(size)])
+        return low + (high - low) * self.draw(st.sampled_from(range(100))) / 100
+
+    def random(self):
+        return self.uniform(0, 1)
+
+    def choice(self, options, size=None, replace=True, p=None):
+        if size is not None:
+            return self.draw(st.lists(st.sampled_from(list(options)), min_size=size, max_size=size, unique=not replace))
+        copies = [round(20 * share) for share in p] if p else [1] * len(options)
+        return self.draw(st.sampled_from(np.repeat(options, copies).tolist()))
+
+
+def generator(seed):
+    return seed if isinstance(seed, Drawn) else np.random.default_rng(seed)
 
 
 def random_curve(rng, kinds):
@@ -53,7 +85,7 @@ def random_unit(rng, name, kinds):
 
 def random_case(seed, units=2, hours=5, kinds=("exponential", "steps", "piecewise")):
     """Most of these are feasible, and some aren't."""
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     fleet = [random_unit(rng, f"g{n}", kinds) for n in range(units)]
     capacity = sum(unit.p_max for unit in fleet)
     exact = rng.random() < 0.3
@@ -64,6 +96,12 @@ def random_case(seed, units=2, hours=5, kinds=("exponential", "steps", "piecewis
     return Case(
         units=fleet, demand=demand, reserve_fraction=rng.choice([0, 0.1]), balance="exact" if exact else "at_least"
     )
+
+
+@st.composite
+def cases(draw, *shapes, **options):
+    """Of one of these numbers of units and hours."""
+    return random_case(Drawn(draw), *draw(st.sampled_from(shapes)), **options)
 
 
 def commitment_cost(unit, pattern):
@@ -131,13 +169,14 @@ def brute_force(case):
 
 def with_extras(seed, units=3, hours=8):
     """A random case with stepped costs, a must-run unit, a renewable, hourly reserve and a price on unmet demand."""
-    case, rng = random_case(seed, units, hours), np.random.default_rng(seed)
+    case, rng = random_case(seed, units, hours), generator(seed)
+    begins_on = seed.integers(0, 2) if isinstance(seed, Drawn) else seed % 2
 
     def stepped(unit):
         corners = [(unit.p_min + unit.span * n / 3, unit.marginal_cost + 4 * n) for n in (1, 2)]
         return unit.replace(cost_steps=corners if unit.span and rng.random() < 0.7 else ())
 
-    always = Unit(name="always", p_max=30, marginal_cost=40, no_load_cost=50, must_run=True, initially_on=seed % 2)
+    always = Unit(name="always", p_max=30, marginal_cost=40, no_load_cost=50, must_run=True, initially_on=begins_on)
     return case.replace(
         units=[*map(stepped, case.units), always],
         renewables=[Renewable(name="wind", maximum=rng.uniform(0, 60, hours).tolist())],
@@ -146,6 +185,11 @@ def with_extras(seed, units=3, hours=8):
         unserved_cost=90,
         balance="at_least",
     )
+
+
+@st.composite
+def cases_with_extras(draw):
+    return with_extras(Drawn(draw))
 
 
 def on_lines(case, seed):

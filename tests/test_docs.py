@@ -1,9 +1,12 @@
+import importlib
+import inspect
+import pkgutil
 import re
 
 import pytest
 
 import ucmodels as uc
-from ucmodels import formulations
+from ucmodels import chapters, formulations
 from ucmodels.resources import ROOT
 from ucmodels.solvers import gurobi
 
@@ -42,12 +45,26 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     assert names["result"].check.feasible
 
 
-@pytest.mark.parametrize("module", [uc, formulations], ids=lambda module: module.__name__)
+@pytest.mark.parametrize("module", [uc, formulations, chapters], ids=lambda module: module.__name__)
 def test_each_public_name_has_an_entry_and_an_example(module):
     page = ROOT / "book" / "api.md"
     entries = re.findall(rf"^\.\. auto\w+:: {module.__name__}\.(\w+)$", page.read_text("utf-8"), re.MULTILINE)
-    assert sorted(entries) == sorted(module.__all__)
+    assert sorted(entries) == sorted(set(module.__all__) - {"DATA"})  # which its module's entry describes
     assert set(module.__all__) <= set(re.findall(r"\w+", "".join(examples(page))))
+
+
+@pytest.mark.parametrize(
+    "name", [f"ucmodels.chapters.{found.name}" for found in pkgutil.iter_modules(chapters.__path__)]
+)
+def test_each_of_a_papers_helpers_is_described_and_has_a_chapter_for_its_example(name):
+    module = importlib.import_module(name)
+    assert f".. automodule:: {name}\n   :members:" in (ROOT / "book" / "api.md").read_text("utf-8")
+    for helper in module.__all__:
+        value = getattr(module, helper)
+        assert value.__doc__ if inspect.isroutine(value) or inspect.isclass(value) else f"`{helper}`" in module.__doc__
+    text = "".join(path.read_text("utf-8") for path in ROOT.glob("notebooks/*/*.ipynb"))
+    imported = re.findall(rf"from {name} import (\([^)]*\)|.*)", text)
+    assert set(module.__all__) <= set(re.findall(r"\w+", " ".join(imported)))
 
 
 def test_the_manual_names_only_files_that_exist():

@@ -1,6 +1,7 @@
 """Thermal unit commitment: the published formulations, open and commercial solvers, a fast path and a checker.
 
-What is listed here and in `ucmodels.formulations` is the public interface. The other modules may change.
+What is listed here, in `ucmodels.formulations` and in the modules of `ucmodels.chapters` is the public interface.
+The other modules may change.
 """
 
 from ucmodels.api import (
@@ -41,6 +42,7 @@ from ucmodels.formulations.model import Model
 from ucmodels.formulations.names import formulation
 from ucmodels.io.own.results import load_result
 from ucmodels.methods.from_gurobi import from_gurobi
+from ucmodels.methods.gurobi_variables import gurobi_variables
 from ucmodels.methods.prices import marginal_prices
 from ucmodels.methods.settlement.settle import settle
 from ucmodels.report.folder import plot, save_result
@@ -85,6 +87,7 @@ __all__ = [
     "fit_steps",
     "formulation",
     "from_gurobi",
+    "gurobi_variables",
     "list_cases",
     "list_formulations",
     "load",

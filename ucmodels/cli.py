@@ -154,7 +154,7 @@ def _scorecard(arguments: argparse.Namespace) -> int:
     from ucmodels.studies.recompute import recomputed
 
     card = scorecard.published() if arguments.claims and not arguments.recompute else recomputed()
-    table = card.claims if arguments.claims else card.rows[scorecard.ROW_COLUMNS]
+    table = card.claims.drop(columns="key") if arguments.claims else card.rows[scorecard.ROW_COLUMNS]
     if arguments.json:
         _print_table(table, as_json=True)
         return 0

@@ -1,4 +1,4 @@
-"""The errors that a user can cause and mend. The command line prints them without a traceback."""
+"""The errors that a user can cause and mend. The command line and notebooks show them without a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +8,10 @@ _MOST_LISTED = 50
 
 class InputError(ValueError):
     """A name, file, value or request that can't be used. The message says where and why."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the traceback, which would only list the package's insides."""
+        return f"InputError: {self}".splitlines()
 
 
 class TooLargeError(InputError):

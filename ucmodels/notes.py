@@ -1,19 +1,20 @@
 """The one-line notes on what a solve is doing, such as which solver it chose and why.
 
-They go to standard error, until the program sets up logging for itself. To silence them, raise the level of the
-logger named "ucmodels".
+They go to standard error, or in a live notebook to standard output, until the program sets up logging for itself.
+To silence them, raise the level of the logger named "ucmodels".
 """
 
 import logging
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from ucmodels.progress import stream
 
 
 class _UnlessConfigured(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not logging.getLogger().handlers:
-            print(record.getMessage(), file=sys.stderr)
+            print(record.getMessage(), file=stream())
 
 
 log = logging.getLogger("ucmodels")

@@ -1,22 +1,27 @@
-"""Progress bars on standard error. They show only where a person is waiting, once the work has taken a moment."""
+"""Progress bars. They show only where a person is waiting, once the work has taken a moment."""
 
 import sys
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
 
-def watched() -> bool:
-    """On a terminal, or in a notebook's kernel whose front end takes input, which a batch run's doesn't."""
+def _in_live_notebook() -> bool:
+    """In a kernel whose front end takes input, which a batch run's doesn't."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if kernel := getattr(shell, "kernel", None):
-        return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
-    return sys.stderr.isatty()
+    kernel = getattr(shell, "kernel", None)
+    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def stream() -> TextIO:
+    """Where progress and notes go: standard error, except in a live notebook, which would paint that red."""
+    return sys.stdout if _in_live_notebook() else sys.stderr
 
 
 def progress(
     steps: Iterable[Any] | None, label: str, total: float | None = None, shown: bool = True, **style: Any
 ) -> Any:
-    hidden = not (shown and watched())
-    return tqdm(steps, desc=label, total=total, disable=hidden, leave=False, delay=0.5, dynamic_ncols=True, **style)
+    hidden = not (shown and (_in_live_notebook() or sys.stderr.isatty()))
+    style = {"file": stream(), "leave": False, "delay": 0.5, "dynamic_ncols": True, **style}
+    return tqdm(steps, desc=label, total=total, disable=hidden, **style)

@@ -21,6 +21,8 @@ jobs:
       - run: .ci/run
 
   build:
+    env:
+      UCMODELS_REPOSITORY: ${{ github.repository }}  # for the Binder and Colab buttons
     runs-on: ubuntu-latest
     timeout-minutes: 40
     steps:
@@ -33,6 +35,32 @@ jobs:
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  # Replaces the branch that the Binder and Colab buttons open, whose notebooks install this commit.
+  launch:
+    if: github.event_name == 'push'
+    needs: [test, build]
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    concurrency: launch
+    env:
+      UCMODELS_REPOSITORY: ${{ github.repository }}
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: |
+          make .venv/book
+          .venv/bin/python -m ucmodels.studies.site "$GITHUB_SHA"
+          git -c user.name="$GITHUB_ACTOR" -c user.email="$GITHUB_ACTOR@users.noreply.github.com" \
+            commit --all --message "Set the notebooks up for Binder and Colab"
+          git push --force origin HEAD:refs/heads/book-launch
 
   deploy:
     if: github.event_name == 'push'

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import commitment_cost, energy_cost, random_case
+from strategies import cases, commitment_cost, energy_cost
 
 import ucmodels as uc
 from ucmodels.dispatch.hourly import dispatch
@@ -70,10 +70,9 @@ def test_a_malformed_schedule_is_refused(small, power):
         checked(small, power)
 
 
-@given(st.integers(0, 10**6))
-def test_dispatch_and_checker_agree_with_the_row_by_row_lp(seed):
-    case = random_case(seed, units=3, hours=6)
-    on = np.random.default_rng(seed).random((6, 3)) < 0.9
+@given(cases((3, 6)), st.sets(st.integers(0, 17), max_size=4))
+def test_dispatch_and_checker_agree_with_the_row_by_row_lp(case, off):
+    on = ~np.isin(np.arange(18), list(off)).reshape(6, 3)
     fixed = [commitment_cost(unit, pattern) for unit, pattern in zip(case.units, on.T.tolist(), strict=True)]
     energy, power = energy_cost(case, on.T.tolist()), dispatch(case, on)
     assert (power is None) == (energy is None) or None in fixed

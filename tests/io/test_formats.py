@@ -10,7 +10,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from places import SAMPLES
 from pydantic import BaseModel
-from strategies import with_extras
+from strategies import cases_with_extras, with_extras
 
 import ucmodels as uc
 import ucmodels.case
@@ -57,11 +57,10 @@ def round_trip(case, target, folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("target", TARGETS)
 @settings(max_examples=15)
-@given(seed=st.integers(0, 10**6), name=names, other=names)
-@example(seed=0, name="hour", other="a (kW)")
-def test_a_case_reads_back_equal(tmp_path_factory, target, seed, name, other):
+@given(case=cases_with_extras(), name=names, other=names)
+@example(case=with_extras(0), name="hour", other="a (kW)")
+def test_a_case_reads_back_equal(tmp_path_factory, target, case, name, other):
     assume(len({unicodedata.normalize("NFC", text) for text in (name, other, "g1", "g2", "always")}) == 5)
-    case = with_extras(seed)
     units, wind = [case.units[0].replace(name=name, fuel=other), *case.units[1:]], case.renewables[0]
     case = case.replace(name=name, units=units, renewables=[wind.replace(name=other)])
     assert round_trip(case, target, tmp_path_factory.mktemp("case")) == case

@@ -8,7 +8,7 @@ import pytest
 from cores import ascended, solved_core, whole_core
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import brute_force, on_lines, random_case, with_extras
+from strategies import brute_force, cases, on_lines, with_extras
 
 import ucmodels as uc
 from ucmodels.clock import Clock
@@ -16,24 +16,21 @@ from ucmodels.methods.lagrangian.large_fleet import probing
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.sampled_from([(1, 8), (2, 4), (3, 2), (2, 1)]))
-def test_with_all_free_a_core_has_the_enumerated_optimum(seed, shape):
-    case = random_case(seed, *shape)
+@given(cases((1, 8), (2, 4), (3, 2), (2, 1)))
+def test_with_all_free_a_core_has_the_enumerated_optimum(case):
     optimum = brute_force(case)
     assert whole_core(case).objective == pytest.approx(math.inf if optimum is None else optimum, abs=1e-4)
 
 
-@given(st.integers(0, 10**6))
-def test_a_curve_that_falls_can_only_lower_a_cores_optimum(seed):
-    case = random_case(seed, 1, 7, kinds=("unordered",))
+@given(cases((1, 7), kinds=("unordered",)))
+def test_a_curve_that_falls_can_only_lower_a_cores_optimum(case):
     optimum, found = brute_force(case), whole_core(case)
     assert found.status == "infeasible" if optimum is None else found.objective <= optimum + 1e-4
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.floats(0, 0.05))
-def test_fixing_by_reduced_cost_keeps_the_enumerated_optimum(seed, margin):
-    case = random_case(seed, 2, 4)
+@given(cases((2, 4)), st.floats(0, 0.05))
+def test_fixing_by_reduced_cost_keeps_the_enumerated_optimum(case, margin):
     if (optimum := brute_force(case)) is not None:
         with ThreadPoolExecutor(1) as workers:
             on, free = probing.undecided(ascended(case, workers)[0], optimum * (1 + margin), Clock())

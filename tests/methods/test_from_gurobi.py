@@ -133,3 +133,20 @@ def test_a_start_within_the_tolerance_is_refused_with_a_remedy_that_works(licenc
         model.reset()
         model.optimize()
         assert uc.from_gurobi(model).objective == pytest.approx(256_400.275, abs=1e-3)
+
+
+@pytest.mark.parametrize("formulation", ["exact", "montero.piecewise", "silbernagl.1bin", "bacci.pt"])
+def test_variables_go_by_family_and_by_the_units_own_names(licence, formulation):
+    units = [UNITS[0].replace(name="Süd, 1", p_min=50), UNITS[1]]
+    with uc.build(uc.Case(units=units, demand=[80, 150]), formulation).to_gurobi() as exported:
+        x = uc.gurobi_variables(exported)
+        exported.addConstr(x["power"]["Süd, 1", 2] <= 110)
+        exported.optimize()
+        assert uc.from_gurobi(exported).power.to_numpy().tolist() == [[80, 0], [110, 40]]
+        assert x["power"].sum("*", 2).getValue() == pytest.approx(150)
+        assert [(1 * x["on"]["costly", hour]).getValue() for hour in (1, 2)] == pytest.approx([0, 1])
+
+
+def test_variables_are_refused_for_a_copy(model):
+    with pytest.raises(uc.InputError, match="didn't come from to_gurobi"):
+        uc.gurobi_variables(model.copy())

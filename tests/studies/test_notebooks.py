@@ -19,7 +19,7 @@ HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 
 def code(name, *tags):
     """The sources of the code cells, or of those that have one of the tags."""
-    cells = [cell for cell in CELLS[name] if cell["cell_type"] == "code"]
+    cells = [cell for cell in CELLS[name] if cell["cell_type"] == "code" and cell["source"]]
     return ["".join(cell["source"]) for cell in cells if not tags or set(tags) & set(cell["metadata"].get("tags", ()))]
 
 

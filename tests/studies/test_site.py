@@ -10,8 +10,10 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
+from ucmodels.studies import scorecard
 from ucmodels.studies.book import render
 from ucmodels.studies.notebooks import experiments
+from ucmodels.studies.site import launch
 
 pytestmark = [pytest.mark.xdist_group("site"), pytest.mark.slow]
 LAPTOP = {"width": 1280, "height": 800}
@@ -20,7 +22,9 @@ PHONE = {"width": 375, "height": 740}
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    front_page = render({path: path for path in experiments().values()}, tmp_path_factory.mktemp("site") / "_build")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(launch.REPOSITORY, "owner/name")
+        front_page = render({path: path for path in experiments().values()}, tmp_path_factory.mktemp("site") / "_build")
     assert front_page, "Sphinx warned or failed"
     return front_page.parent
 
@@ -85,6 +89,24 @@ def test_each_notebook_is_a_page_that_offers_its_download(site):
         assert any(target.endswith(f"{page.stem}.ipynb") for target in Links(page).targets)
 
 
+def test_each_notebook_opens_on_binder_and_colab_from_the_publishers_repository(site):
+    for name in experiments():
+        path = f"notebooks/{name.replace('.', '/')}"
+        assert {
+            f"https://mybinder.org/v2/gh/owner/name/book-launch?urlpath=lab/tree/{path}.ipynb",
+            f"https://colab.research.google.com/github/owner/name/blob/book-launch/{path}.ipynb",
+        } <= set(Links(site / f"{path}.html").targets)
+
+
+def test_each_claim_has_an_anchor_on_the_scorecard_which_links_to_one_at_its_test(site):
+    card, claims = Links(site / "notebooks/guide/scorecard.html"), scorecard.published().claims
+    for claim in claims.itertuples():
+        anchor = scorecard.anchor(claim.paper, claim.key)
+        assert anchor in card.anchors
+        assert any(target.endswith(f"{claim.page.split('.')[1]}.html#{anchor}") for target in card.targets)
+    assert {"montero-et-al-2023", "bacci-et-al-2020"} <= card.anchors
+
+
 FAULTS = """async () => {
     if (document.querySelector('.math')) await window.MathJax.startup.promise;
     const all = (selector) => [...document.querySelectorAll('article ' + selector)];
@@ -93,6 +115,7 @@ FAULTS = """async () => {
         ...all('mjx-merror').map((e) => 'bad maths: ' + e.textContent),
         ...all('img').filter((e) => !e.naturalWidth).map((e) => 'no image: ' + e.src),
         ...all('img').filter((e) => !e.alt || e.alt.endsWith('.png')).map((e) => 'no alt text: ' + e.src),
+        ...all('.cell_output img').filter((e) => e.width < 560).map((e) => 'too small to read: ' + e.alt),
         ...all('.stderr, .traceback').map((e) => 'a log or warning: ' + e.textContent),
         ...(document.documentElement.scrollWidth > window.innerWidth ? ['wider than the screen'] : []),
     ];
@@ -151,3 +174,13 @@ def test_search_finds_the_temperature_model(browser, address):
     tab = browser.new_page()
     tab.goto(address + "search.html?q=temperature")
     assert tab.wait_for_selector("#search-results a[href*='silbernagl/physics']")
+
+
+def test_search_leads_with_the_chapters_on_a_subject_and_quotes_only_prose(browser, address):
+    tab = browser.new_page()
+    tab.goto(address + "search.html?q=start-up+cost")
+    tab.wait_for_selector("#search-results li")
+    leading = " ".join(link.get_attribute("href") for link in tab.query_selector_all("#search-results li a")[:6])
+    assert "notebooks/montero/" in leading and "notebooks/silbernagl/" in leading and "api.html" not in leading
+    previews = tab.locator("#search-results p.context").all_inner_texts()
+    assert len(previews) > 10 and not [text for text in previews if "\\" in text or "import " in text]

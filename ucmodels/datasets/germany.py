@@ -30,6 +30,7 @@ def plants() -> pd.DataFrame:
 
 @cache
 def units() -> tuple[Unit, ...]:
+    """The German fleet, with its costs in euros."""
     return tuple(
         Unit(
             name=row.unit,
@@ -52,7 +53,7 @@ def units() -> tuple[Unit, ...]:
 
 @cache
 def series() -> pd.DataFrame:
-    """Each hour of the year, in MW."""
+    """The German `load`, `wind`, `solar` and `residual` load in each hour of the year, in MW."""
     real = pd.read_csv(FOLDER / "generation.csv")
     load = real.total_mw * YEARLY_LOAD_MWH / real.total_mw.sum()
     wind, solar = WIND_SCALE * real.wind_mw, SOLAR_SCALE * real.solar_mw
@@ -62,7 +63,7 @@ def series() -> pd.DataFrame:
 
 
 def first_hour(window: int) -> int:
-    """Counted from 0."""
+    """The hour of the year at which a German window begins, counted from 0."""
     return 624 * window + 432
 
 

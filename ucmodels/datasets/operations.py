@@ -15,7 +15,7 @@ PUMPED_MW, PUMPED_HOURS, ONE_WAY_EFFICIENCY = 6400, (4, 6, 8), 0.87
 
 
 def with_outages(case: Case, every_hours: float = OUTAGE_EVERY_HOURS, seed: int = 0) -> Case:
-    """A longer horizon has the same outages, and more."""
+    """The case with random outages and deratings. A longer horizon has the same outages, and more."""
 
     def drawn(unit: Unit) -> Unit:
         draw, available = random.Random(f"{seed} {unit.name}").random, np.full(case.steps, unit.p_max)
@@ -34,7 +34,7 @@ def with_outages(case: Case, every_hours: float = OUTAGE_EVERY_HOURS, seed: int 
 
 
 def with_pumped_storage(case: Case, megawatts: float = PUMPED_MW, hours: tuple[float, ...] = PUMPED_HOURS) -> Case:
-    """A plant of equal power for each number of `hours`, which begins and ends half full."""
+    """The case with a storage plant of equal power for each number of `hours`. Each begins and ends half full."""
     power, efficiencies = (
         megawatts / len(hours),
         dict.fromkeys(("charge_efficiency", "discharge_efficiency"), ONE_WAY_EFFICIENCY),

@@ -144,6 +144,7 @@ class Model:
     def to_gurobi(self) -> gurobipy.Model:
         """A gurobipy model with names such as `on(A,5)`. `from_gurobi` reads it back once it is optimized.
 
+        `gurobi_variables` gives its variables by family, unit and hour.
         Its log is off until you set `Params.OutputFlag`.
         """
         model = gurobi.load(problem := to_problem(self))

@@ -61,16 +61,15 @@ def from_gurobi(gurobi_model: gurobipy.Model) -> Result:
     return replace(result, **schedule._asdict(), check=findings, model_prices=prices)
 
 
-def _origin_of(gurobi_model: gurobipy.Model) -> Exported:
-    """Refuses whatever isn't an optimized model of ours."""
+def exported_from(gurobi_model: gurobipy.Model, caller: str) -> Exported:
+    """Refuses whatever isn't a model of ours."""
     kind = type(gurobi_model)
     if not kind.__module__.startswith("gurobipy") or kind.__name__ != "Model":
-        raise InputError(f"from_gurobi takes a gurobipy.Model, not a {kind.__module__}.{kind.__name__}")
-    from gurobipy import GRB, GurobiError
+        raise InputError(f"{caller} takes a gurobipy.Model, not a {kind.__module__}.{kind.__name__}")
+    from gurobipy import GurobiError
 
     try:
         gurobi_model.update()  # a change made since it was optimized then shows in its status
-        status = gurobi_model.Status
     except GurobiError as error:
         raise InputError(f"the gurobipy model can't be read: {error}") from None
     if (origin := getattr(gurobi_model, "_ucmodels", None)) is None:
@@ -78,7 +77,15 @@ def _origin_of(gurobi_model: gurobipy.Model) -> Exported:
             "this gurobipy model didn't come from to_gurobi(), so it has no case. A copy, a relaxation or a model read "
             "from a file has none either: call to_gurobi() once for each variant."
         )
-    if status in (GRB.LOADED, GRB.INPROGRESS):
+    return origin
+
+
+def _origin_of(gurobi_model: gurobipy.Model) -> Exported:
+    """Also refuses one that isn't optimized as it stands."""
+    origin = exported_from(gurobi_model, "from_gurobi")
+    from gurobipy import GRB
+
+    if gurobi_model.Status in (GRB.LOADED, GRB.INPROGRESS):
         raise InputError("the gurobipy model is unsolved, or has changed since. Call its optimize() first.")
     if gurobi_model.ModelSense != GRB.MINIMIZE:
         raise InputError("the gurobipy model maximises, and a result's objective is a cost. Minimise its negative.")

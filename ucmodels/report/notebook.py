@@ -2,8 +2,14 @@
 
 import inspect
 import re
+import sys
 import textwrap
 from typing import Any
+
+from pydantic import ValidationError
+
+from ucmodels.case.frozen import explained
+from ucmodels.errors import InputError
 
 
 class Markdown:
@@ -22,6 +28,20 @@ class Markdown:
             if self.text.startswith("```")
             else re.sub(r"(?<=\d )([kM]?)\$(?=[\s.,;:)]|$)", r"\1\\$", self.text)
         )
+
+
+def shorten_errors() -> None:
+    """In IPython, a bad value for a `Unit` or a `Case` then reads like any other `InputError`, with no traceback."""
+
+    def show(shell: Any, kind: Any, error: ValidationError, traceback: Any, tb_offset: Any = None) -> None:
+        try:
+            with explained(error.title):
+                raise error
+        except InputError:
+            shell.showtraceback()
+
+    if shell := "IPython" in sys.modules and sys.modules["IPython"].get_ipython():
+        shell.set_custom_exc((ValidationError,), show)
 
 
 def source(*functions: Any) -> Markdown:

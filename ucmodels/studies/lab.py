@@ -11,16 +11,18 @@ from pathlib import Path
 from ucmodels.errors import InputError
 from ucmodels.io.files import write_together
 from ucmodels.notes import log
-from ucmodels.resources import INSTALLED, ROOT
+from ucmodels.resources import DATA, INSTALLED, ROOT
 from ucmodels.studies.notebooks import experiments
 
 
 def copy_notebooks(folder: Path) -> None:
-    """Into `folder`/notebooks. A file that is already there is never replaced."""
+    """Into `folder`/notebooks, with the pages that they link to. A file that is already there is never replaced."""
+    manual = [*ROOT.glob("book/*.md"), DATA / "README.md"]
+    pages = {folder / path.relative_to(ROOT): path.read_bytes() for path in manual}
     copies = {folder / path.relative_to(ROOT): path.read_bytes() for path in experiments().values()}
     new = {path: content for path, content in copies.items() if not os.path.lexists(path)}
     kept = [path for path in copies if path.is_file() and path.read_bytes() != copies[path]]
-    write_together(new)
+    write_together(new | {path: content for path, content in pages.items() if not os.path.lexists(path)})
     if new:
         log.info("Copied %d notebook(s) into %s.", len(new), folder / "notebooks")
     if kept:
@@ -35,7 +37,9 @@ def start_lab(folder: Path | None, options: Sequence[str]) -> int:
     root = (folder or Path()).expanduser().resolve() if folder or INSTALLED else ROOT
     if root != ROOT:
         copy_notebooks(root)
-    command = [sys.executable, "-m", "jupyterlab", "--LabApp.default_url=/lab/tree/notebooks", *options]
+    settings = Path(__file__).with_name("lab_settings")  # which open the manual's pages rendered, and not as source
+    ours = ["--LabApp.default_url=/lab/tree/notebooks", f"--LabApp.app_settings_dir={settings}"]
+    command = [sys.executable, "-m", "jupyterlab", *ours, *options]
     # So that the kernel is this environment's, which has the package, whatever else the user has installed.
     environment = {**os.environ, "JUPYTER_PREFER_ENV_PATH": "1"}
     if os.name == "posix":

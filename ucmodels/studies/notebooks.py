@@ -11,6 +11,7 @@ from ucmodels.errors import InputError, unknown_name
 from ucmodels.io.files import make_folder
 from ucmodels.notes import log
 from ucmodels.resources import ROOT
+from ucmodels.studies.layout import laid_out
 from ucmodels.studies.profiles import check_profile
 
 RESULTS = Path("results")
@@ -75,6 +76,8 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], for_book: bo
     for holder in (notebook, *notebook.cells):  # this machine's paths and times
         holder.metadata.pop("papermill", None)
         holder.metadata.pop("execution", None)
+    if for_book:
+        notebook.cells = nbformat.from_dict(laid_out(notebook.cells))
     nbformat.write(notebook, target)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ucmodels.errors import unknown_name
 from ucmodels.methods.disagreements import unless_among_named
 from ucmodels.notes import log
-from ucmodels.report.notebook import Markdown, source
+from ucmodels.report.notebook import Markdown, shorten_errors, source
 from ucmodels.report.style import use_style
 from ucmodels.report.tables import Table, beside_printed, listed, provenance
 from ucmodels.studies import claims, evidence, profiles, scorecard
@@ -35,7 +35,7 @@ _MOST_CHANGES_SHOWN = 8
 
 
 class Page:
-    """One run of the notebook named `experiment`, such as "montero.twelve-months"."""
+    """One run of the notebook named `experiment`, such as "montero.twelve-months". It sets the figures' style."""
 
     def __init__(self, experiment: str) -> None:
         self.experiment = experiment
@@ -43,6 +43,7 @@ class Page:
         self._claims: dict[tuple[str, ...], dict[str, Any]] = {}
         self._rows: dict[tuple[str, ...], dict[str, Any]] = {}
         use_style()
+        shorten_errors()
         log.addFilter(unless_among_named)
 
     def use_profile(self, namespace: dict[str, Any], **values: Mapping[str, Any]) -> Markdown | None:

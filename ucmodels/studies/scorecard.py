@@ -12,7 +12,7 @@ from ucmodels.studies.printed import KEY, file_of, printed, titles
 from ucmodels.studies.verdicts import COUNTED
 
 ROW_COLUMNS = ["paper", "source", "quantity", "printed", "ours", "verdict", "note"]
-CLAIM_COLUMNS = ["paper", "claim", "verdict", "evidence", "test", "source", "needs", "page"]
+CLAIM_COLUMNS = ["paper", "claim", "verdict", "evidence", "test", "source", "needs", "page", "key"]
 
 
 class Scorecard(NamedTuple):
@@ -59,6 +59,11 @@ def link(page: str) -> str:
     return f"../{page.replace('.', '/')}.ipynb"
 
 
+def anchor(paper: str, key: str) -> str:
+    """Of a claim, both in the chapter that tests it and on each page that lists it."""
+    return f"claim-{paper}-{key}".lower()
+
+
 def claims_text(table: pd.DataFrame, headings: bool) -> Markdown:
     lines = []
     for paper, own in table.groupby("paper", sort=False):
@@ -67,7 +72,7 @@ def claims_text(table: pd.DataFrame, headings: bool) -> Markdown:
             needs = f" What it would take: {claim.needs}" if claim.needs else ""
             lines.append(
                 f"- **{claim.verdict.capitalize()}:** {claim.claim}\n\n"
-                f"  {claim.evidence}{needs} [See the test.]({link(claim.page)})\n"
+                f"  {claim.evidence}{needs} [See the test.]({link(claim.page)}#{anchor(str(paper), claim.key)})\n"
             )
     return Markdown("\n".join(["", *lines]))
 

@@ -7,7 +7,7 @@ import pytest
 from cores import whole_core
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from strategies import brute_force, random_case
+from strategies import brute_force, cases, random_case
 
 import ucmodels as uc
 from ucmodels.case.arrays import Arrays
@@ -35,9 +35,8 @@ def bounds(case, cuts, branchings):
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.sampled_from([(1, 8), (2, 5), (3, 3)]), st.sets(st.integers(1, 7), max_size=3))
-def test_no_cut_loses_anything_and_no_branch_passes_the_enumerated_optimum(seed, shape, cuts):
-    case = random_case(seed, *shape, kinds=CURVES)
+@given(cases((1, 8), (2, 5), (3, 3), kinds=CURVES), st.sets(st.integers(1, 7), max_size=3))
+def test_no_cut_loses_anything_and_no_branch_passes_the_enumerated_optimum(case, cuts):
     assume((optimum := brute_force(case)) is not None)
     whole, cut, branched = bounds(case, {hour for hour in cuts if hour < case.hours}, 3)
     assert cut == pytest.approx(whole, abs=1e-6)

@@ -1,8 +1,7 @@
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from places import needs_pglib
-from strategies import brute_force, random_case, with_extras
+from strategies import brute_force, cases, random_case, with_extras
 
 import ucmodels as uc
 from ucmodels.clock import Clock
@@ -12,9 +11,8 @@ from ucmodels.result import Incumbent
 
 @pytest.mark.slow
 @settings(max_examples=60)
-@given(st.integers(0, 10**6), st.sampled_from([(2, 5), (3, 3)]))
-def test_the_bound_never_exceeds_the_enumerated_optimum(seed, shape):
-    case = random_case(seed, *shape, kinds=("exponential", "unordered", "piecewise"))
+@given(cases((2, 5), (3, 3), kinds=("exponential", "unordered", "piecewise")))
+def test_the_bound_never_exceeds_the_enumerated_optimum(case):
     optimum, best = brute_force(case), Incumbent(case)
     large_fleet.solve(best, 0.05, Clock(), 1, "highs")
     if optimum is None:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from places import needs_pglib
-from strategies import commitment_cost, energy_cost, random_case
+from strategies import cases, commitment_cost, energy_cost
 
 import ucmodels as uc
 from ucmodels.clock import Clock
@@ -37,9 +37,9 @@ def switching(case, dual, paths):
 
 @pytest.mark.slow
 @settings(max_examples=60)
-@given(st.integers(0, 10**6))
-def test_accepting_intervals_keeps_the_minimum_times_and_never_costs_more(seed):
-    case, rng = random_case(seed, units=2, hours=40, kinds=("exponential", "unordered")), np.random.default_rng(seed)
+@given(cases((2, 40), kinds=("exponential", "unordered")), st.integers(0, 10**6))
+def test_accepting_intervals_keeps_the_minimum_times_and_never_costs_more(case, seed):
+    rng = np.random.default_rng(seed)
     dual = stepped(case, 0)
     one, other = np.zeros((2, 2, 40), dtype=np.int64)
     for paths in (one, other):

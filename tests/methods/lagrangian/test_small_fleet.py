@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
-from strategies import brute_force, random_case
+from strategies import brute_force, cases, random_case
 
 import ucmodels as uc
 from ucmodels.clock import Clock
@@ -36,9 +35,8 @@ def decomposed(case, gap=0.0):
 
 @pytest.mark.slow
 @settings(max_examples=150)
-@given(st.integers(0, 10**6), st.sampled_from([(1, 9), (2, 5), (3, 3), (2, 1)]))
-def test_the_bound_never_exceeds_the_enumerated_optimum(seed, shape):
-    case = random_case(seed, *shape, kinds=("exponential", "steps", "unordered", "piecewise"))
+@given(cases((1, 9), (2, 5), (3, 3), (2, 1), kinds=("exponential", "steps", "unordered", "piecewise")))
+def test_the_bound_never_exceeds_the_enumerated_optimum(case):
     optimum, best = brute_force(case), decomposed(case)
     if optimum is None:
         assert best.schedule is None

@@ -78,7 +78,7 @@ def uncapped_limits(m: Model, x: Variables, d: Data) -> None:
 
 
 def ramps(m: Model, x: Variables, d: Data) -> None:
-    """Between two hours, an arc goes on, starts, or has just stopped."""
+    """The path formulations' ramp rows. Between two hours, an arc goes on, starts, or has just stopped."""
     for f in _flows(x).powers:
         low, up, down = (f.of_arcs(field) for field in ("p_min", "ramp_up", "ramp_down"))
         first, last = low + f.of_arcs("first_above"), low + f.of_arcs("last_above")

@@ -91,7 +91,7 @@ def optima(markets: Sequence[Case]) -> Floats:
 
 
 def relaxed_optima(markets: Sequence[Case], formulation: str) -> Floats:
-    """The same in a path formulation's relaxation."""
+    """The cost less the revenue of each market in a path formulation's relaxation."""
     batches = progress(range(0, len(markets), _BATCH), "Markets")
     return np.concatenate([_relaxed_together(markets[n : n + _BATCH], formulation) for n in batches])
 

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from ucmodels.errors import unknown_name
 from ucmodels.report.notebook import Markdown
 from ucmodels.studies import scorecard
 from ucmodels.studies.printed import VERDICTS, titles
@@ -45,6 +46,15 @@ def _fold(paper: str, rows: pd.DataFrame) -> str:
         ":::",
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def claims_of(card: scorecard.Scorecard, publication: str) -> Markdown:
+    """One publication's claims with their verdicts, each linked to its test."""
+    known = titles("publication")
+    if publication not in known.values():
+        raise unknown_name("publication", publication, dict.fromkeys(known.values()))
+    own = card.claims[card.claims.paper.map(known) == publication]
+    return scorecard.claims_text(own, headings=own.paper.nunique() > 1)
 
 
 def folds(rows: pd.DataFrame) -> Markdown:

@@ -37,7 +37,7 @@ def fit_as_printed(curve: StartupCurve, segments: int, hours: int) -> Floats:
 
 
 def against_search(curves: dict[str, StartupCurve], segments: int = 3, hours: int = FREE_LICENCE_HOURS) -> pd.DataFrame:
-    """The squared error of both methods on each curve."""
+    """The squared error on each curve of the paper's fit, (42) to (50) on Gurobi, and of our shortest path."""
     t = np.arange(1, hours + 1)
     rows = {}
     for name, curve in curves.items():

@@ -79,6 +79,7 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def german_curve(unit: str) -> StartupCurve:
+    """The start-up curve of a unit of the German fleet."""
     curves = {known.name: known.startup for known in germany.units()}
     if unit not in curves:
         raise unknown_name("unit", str(unit), curves)
