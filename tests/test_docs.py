@@ -48,7 +48,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("module", [uc, formulations, chapters], ids=lambda module: module.__name__)
 def test_each_public_name_has_an_entry_and_an_example(module):
     page = ROOT / "book" / "api.md"
-    entries = re.findall(rf"^\.\. auto\w+:: {module.__name__}\.(\w+)$", page.read_text("utf-8"), re.MULTILINE)
+    entries = re.findall(rf"^\.\. auto(?!module)\w+:: {module.__name__}\.(\w+)$", page.read_text("utf-8"), re.MULTILINE)
     assert sorted(entries) == sorted(set(module.__all__) - {"DATA"})  # which its module's entry describes
     assert set(module.__all__) <= set(re.findall(r"\w+", "".join(examples(page))))
 

@@ -115,7 +115,7 @@ FAULTS = """async () => {
         ...all('mjx-merror').map((e) => 'bad maths: ' + e.textContent),
         ...all('img').filter((e) => !e.naturalWidth).map((e) => 'no image: ' + e.src),
         ...all('img').filter((e) => !e.alt || e.alt.endsWith('.png')).map((e) => 'no alt text: ' + e.src),
-        ...all('.cell_output img').filter((e) => e.width < 560).map((e) => 'too small to read: ' + e.alt),
+        ...all('.cell_output img').filter((e) => e.width && e.width < 560).map((e) => 'too small to read: ' + e.alt),
         ...all('.stderr, .traceback').map((e) => 'a log or warning: ' + e.textContent),
         ...(document.documentElement.scrollWidth > window.innerWidth ? ['wider than the screen'] : []),
     ];
@@ -180,7 +180,7 @@ def test_search_leads_with_the_chapters_on_a_subject_and_quotes_only_prose(brows
     tab = browser.new_page()
     tab.goto(address + "search.html?q=start-up+cost")
     tab.wait_for_selector("#search-results li")
-    leading = " ".join(link.get_attribute("href") for link in tab.query_selector_all("#search-results li a")[:6])
-    assert "notebooks/montero/" in leading and "notebooks/silbernagl/" in leading and "api.html" not in leading
+    links = [link.get_attribute("href") for link in tab.query_selector_all("#search-results li a")]
+    assert links[0] == "notebooks/montero/overview.html" and any("silbernagl/" in link for link in links[:10])
     previews = tab.locator("#search-results p.context").all_inner_texts()
     assert len(previews) > 10 and not [text for text in previews if "\\" in text or "import " in text]

@@ -21,8 +21,12 @@
     const total = (count) => sections.reduce((sum, section) => sum + count(section), 0);
     const length = total((section) => section.length);
     const each = terms.map((_, n) => saturated(total((section) => section.singles[n].length), length));
+    // A page's title and its first sentences say what it is about.
+    const opening = words(sections[0] ? `${sections[0].heading}. ${sections[0].text}` : "").slice(0, 60);
+    const introduced = terms.every((term) => places(opening, [term]).length);
     const score =
-      (sections[0]?.titled ? 30 : sections.some((section) => section.titled) ? 10 : 0) +
+      (sections[0]?.titled ? 20 : sections.some((section) => section.titled) ? 5 : 0) +
+      (introduced ? 20 : 0) +
       40 * saturated(total((section) => section.hits.length), length) +
       20 * Math.min(1, ...each);
     return { score, best: sections.reduce((best, section) => (section.weight > best.weight ? section : best), sections[0]) };
@@ -44,7 +48,7 @@
       if (kind) {
         // An entry of the Python reference leads only if it is the very name that was asked for.
         const asked = `.${title}`.toLowerCase().endsWith(`.${query.trim().toLowerCase().replace(/^uc\./, "")}`);
-        results.set(title, { title, link: `${name}.html${anchor}`, text: kind, score: asked ? 35 : 1 });
+        results.set(title, { title, link: `${name}.html${anchor}`, text: kind, score: asked ? 100 : 1 });
       } else if (!results.has(name)) {
         const { score, best } = read(name, phrase, [...terms]);
         const [top] = Search.prose[name] ?? [];
