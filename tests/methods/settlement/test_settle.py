@@ -18,7 +18,7 @@ from ucmodels.methods.settlement.convex_hull import convex_hull
 
 BASE = uc.Unit(name="base", p_max=100, marginal_cost=20, initially_on=True)
 PEAK = uc.Unit(name="peak", p_min=20, p_max=50, marginal_cost=40, startup=500)
-SEEDS = [0, 1, 4, 6, 7, 8, 12, 13]  # those that draw a feasible case
+SEEDS = [0, 1, 7, 12, 13]  # each draws a feasible case, and together they have every feature
 COLUMNS = ["revenue", "cost", "profit", "uplift", "lost_opportunity"]
 
 
