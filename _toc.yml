@@ -68,6 +68,7 @@ parts:
           - file: book/power-models
           - file: book/quadratic-costs
           - file: book/verifying
+      - file: notebooks/guide/own-formulation
       - file: notebooks/guide/gurobipy
       - file: book/real-time
       - file: book/experiments
