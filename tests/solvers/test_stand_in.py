@@ -8,6 +8,7 @@ from gurobipy import GRB
 from ucmodels import InputError
 from ucmodels.chapters import gurobi_model
 from ucmodels.solvers import stand_in
+from ucmodels.studies.morales.energy.enumeration import vertices
 
 
 @pytest.fixture
@@ -37,10 +38,17 @@ def test_both_solve_a_commitment_and_solve_it_again_after_a_change(m):
     assert (m.ObjVal, on["a"].X, on["b"].X, m.NumConstrs, m.NumNZs) == pytest.approx((-907, 1, 0, 4, 7))
     m.addConstr(power["b", 1] >= 10)
     m.optimize()
-    assert (m.ObjVal, power["a", 1].X) == pytest.approx((-1127, 50))
+    assert (m.ObjVal, cost.getValue(), power["a", 1].X) == pytest.approx((-1127, 1127, 50))
     m.addConstr(on["b"] <= 0)
     m.optimize()
     assert m.SolCount == 0
+
+
+def test_both_have_the_same_vertices(m):
+    u, p = m.addVar(ub=1, name="u"), m.addVar(name="p")
+    m.addConstr(p <= 300 * u)
+    m.addConstr(p >= 100 * u)
+    assert vertices(m).to_dict("list") == {"u": [0, 1, 1], "p": [0, 100, 300]}
 
 
 def test_the_stand_in_refuses_the_rest_by_name(unlicensed):

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import product
 from numbers import Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 from typing import Any, NamedTuple, NoReturn
 
@@ -32,22 +34,27 @@ class Row(NamedTuple):
 class Linear:
     __array_ufunc__ = None  # so that a NumPy number on the left leaves the arithmetic to this class
 
-    def __init__(self, terms: dict[int, float], constant: float = 0) -> None:
-        self.terms, self.constant = terms, constant
+    def __init__(self, highs: highspy.Highs, terms: dict[int, float], constant: float = 0) -> None:
+        self._highs, self.terms, self.constant = highs, terms, constant
+
+    def getValue(self) -> float:
+        values = _solved(self._highs).getSolution().col_value
+        return self.constant + sum(value * values[column] for column, value in self.terms.items())
 
     def __add__(self, other: Any) -> Linear:
         if not isinstance(other, Linear):  # `gurobipy.quicksum` begins with an empty expression of its own
             constant = other if isinstance(other, Real) else other.getConstant()
-            return Linear(self.terms, self.constant + float(constant))
+            return Linear(self._highs, self.terms, self.constant + float(constant))
         terms = Counter(self.terms)
         terms.update(other.terms)
-        return Linear(dict(terms), self.constant + other.constant)
+        return Linear(self._highs, dict(terms), self.constant + other.constant)
 
     def __mul__(self, factor: Any) -> Linear:
         if not isinstance(factor, Real):
             raise InputError("a product of variables needs a Gurobi licence")
         scale = float(factor)
-        return Linear({column: scale * value for column, value in self.terms.items()}, scale * self.constant)
+        terms = {column: scale * value for column, value in self.terms.items()}
+        return Linear(self._highs, terms, scale * self.constant)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -74,10 +81,6 @@ class Linear:
 
 
 class Variable(Linear):
-    def __init__(self, highs: highspy.Highs, column: int) -> None:
-        super().__init__({column: 1.0})
-        self._highs, self._column = highs, column
-
     def __setattr__(self, name: str, value: Any) -> None:
         if name[0].isupper():
             raise InputError(f"setting a variable's {name} needs a Gurobi licence")
@@ -85,7 +88,7 @@ class Variable(Linear):
 
     @property
     def X(self) -> float:
-        return _solved(self._highs).val(self._column)
+        return self.getValue()
 
 
 class StandIn:
@@ -102,7 +105,7 @@ class StandIn:
             raise InputError(f"a variable of the type {vtype!r} needs a Gurobi licence")
         kind = highspy.HighsVarType.kContinuous if vtype == "C" else highspy.HighsVarType.kInteger
         lb, ub = (max(lb, 0), min(ub, 1)) if vtype == "B" else (lb, ub)
-        return Variable(self.highs, self.highs.addVariable(lb, ub, obj, kind, name or None).index)
+        return Variable(self.highs, {self.highs.addVariable(lb, ub, obj, kind, name or None).index: 1.0})
 
     def addVars(self, *indices: Any, name: str = "", **options: Any) -> dict[Any, Variable]:
         cells = product(*(range(index) if isinstance(index, int) else index for index in indices))
@@ -117,10 +120,11 @@ class StandIn:
         side = -row.difference.constant
         lower, upper = -math.inf if row.sense == "<" else side, math.inf if row.sense == ">" else side
         self.highs.addRow(lower, upper, len(terms), np.array([*terms], np.int32), np.array([*terms.values()], float))
+        self.highs.passRowName(self.NumConstrs - 1, name or f"R{self.NumConstrs - 1}")
 
     def addConstrs(self, rows: Iterable[Row], name: str = "") -> None:
-        for row in rows:
-            self.addConstr(row)
+        for number, row in enumerate(rows):
+            self.addConstr(row, name and f"{name}[{number}]")
 
     def setObjective(self, objective: Linear, sense: int | None = None) -> None:
         for column in range(self.highs.getNumCol()):
@@ -158,12 +162,23 @@ def _solved(highs: highspy.Highs) -> highspy.Highs:
     return highs
 
 
+def as_highs(model: Any) -> highspy.Highs:
+    """A hand-written linear model, whichever solver it was written for."""
+    if isinstance(model, StandIn | highspy.Highs):
+        return model.highs if isinstance(model, StandIn) else model
+    copy = StandIn().highs
+    with TemporaryDirectory() as folder:
+        model.write(path := str(Path(folder) / "model.mps"))
+        copy.readModel(path)
+    return copy
+
+
 def gurobi_model() -> Any:
     """An empty `gurobipy.Model`, with its log off and `MIPGap` at 0.
 
     Where no Gurobi licence works, a note says why, and HiGHS stands in behind the same calls: `addVar`, `addVars`,
-    `addConstr`, `addConstrs`, `setObjective`, `optimize`, `SolCount`, `ObjVal`, `NumConstrs`, `NumNZs` and a
-    variable's `X`. The stand-in takes linear models, and refuses the rest of gurobipy by name.
+    `addConstr`, `addConstrs`, `setObjective`, `optimize`, `SolCount`, `ObjVal`, `NumConstrs`, `NumNZs`, a
+    variable's `X` and an expression's `getValue`. The stand-in takes linear models, and refuses the rest by name.
     """
     model: Any
     try:

@@ -1,6 +1,7 @@
 """Article IV's theorem by brute force: every commitment of a unit, and every vertex and facet of a polytope."""
 
 from itertools import product
+from typing import Any
 
 import highspy
 import numpy as np
@@ -15,6 +16,7 @@ from ucmodels.errors import InputError
 from ucmodels.formulations.model import Model, columns, to_problem
 from ucmodels.solvers import highs
 from ucmodels.solvers.problem import Settings
+from ucmodels.solvers.stand_in import as_highs
 from ucmodels.studies.morales.energy.counting import owners
 
 _MOST_HOURS = 14  # enumeration doubles with each
@@ -91,8 +93,9 @@ def _rows(polytope: highspy.Highs) -> tuple[Floats, Floats, Floats]:
     return matrix, np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
 
 
-def vertices(polytope: highspy.Highs) -> pd.DataFrame:
-    """A row for each vertex of a small, bounded model, with a column for each of its named variables."""
+def vertices(model: Any) -> pd.DataFrame:
+    """A row for each vertex of a small, bounded gurobipy or highspy model, with a column for each named variable."""
+    polytope = as_highs(model)
     matrix, lower, upper = _rows(polytope)
     equal = lower == upper
     above, below = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
@@ -108,7 +111,7 @@ def vertices(polytope: highspy.Highs) -> pd.DataFrame:
     return pd.DataFrame(np.unique(points, axis=0), columns=polytope.getLp().col_names_)
 
 
-def facets(polytope: highspy.Highs, points: pd.DataFrame) -> pd.Series:
+def facets(model: Any, points: pd.DataFrame) -> pd.Series:
     """By name, whether each named constraint and each variable's lower bound is a facet of the points' hull.
 
     It is if the points that meet it with equality span one dimension less than all the points do.
@@ -117,6 +120,7 @@ def facets(polytope: highspy.Highs, points: pd.DataFrame) -> pd.Series:
     def dimension(some: Floats) -> int:
         return int(np.linalg.matrix_rank(some - some[0], tol=_TIGHT)) if len(some) else -1
 
+    polytope = as_highs(model)
     lp, (matrix, lower, upper) = polytope.getLp(), _rows(polytope)
     every = points[lp.col_names_].to_numpy()
     limits = np.where(np.isfinite(lower), lower, upper)
