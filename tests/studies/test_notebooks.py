@@ -1,6 +1,7 @@
 """What every notebook owes its reader, read from the committed files."""
 
 import ast
+import importlib
 import json
 import re
 from types import SimpleNamespace
@@ -8,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 from places import SAMPLES
 
+from ucmodels.studies.layout import laid_out
 from ucmodels.studies.notebooks import declared, experiments, profile_parameters
 from ucmodels.studies.publish import shows_verdicts
 
@@ -61,6 +63,25 @@ def test_most_cells_are_in_sight_and_exercises_have_folded_solutions(name):
     solutions = code(name, "solution")
     assert 2 <= len(solutions) <= 3 and set(solutions) <= set(code(name, "hide-cell"))
     assert len(code(name, *HIDDEN)) - len(solutions) < (len(code(name)) - len(solutions)) / 2
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_imports_are_in_sight_and_of_public_names(name):
+    for cell in code(name):
+        for node in ast.walk(ast.parse(cell)):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert cell not in code(name, *HIDDEN) or cell in code(name, "solution")
+            if isinstance(node, ast.Import):
+                assert not [alias.name for alias in node.names if alias.name.startswith("ucmodels.")]
+            elif isinstance(node, ast.ImportFrom) and node.module.startswith("ucmodels"):
+                assert re.fullmatch(r"ucmodels(\.formulations|\.chapters(\.\w+)?)?", node.module)
+                assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__)
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_it_is_laid_out_for_jupyterlab_as_make_notebooks_leaves_it(name):
+    cells = [{**cell, "source": "".join(cell["source"])} for cell in CELLS[name]]
+    assert laid_out(cells) == cells
 
 
 def test_under_half_of_all_code_cells_are_hidden():

@@ -112,7 +112,7 @@ class Dispatch(Operation):
 def dispatch(
     case: Case, on: Bools, solver: str = "highs", clock: Clock | None = None, watched: Watched | None = None
 ) -> Schedule | None:
-    """None where this commitment can't serve the case, or the clock expires first."""
+    """The cheapest schedule with the commitment `on`, or None if it can't serve the case or the clock expires first."""
     laid_out = Dispatch(case, on)
     values = laid_out.solve(solver, clock, watched).values
     return None if values is None else laid_out.schedule(values)

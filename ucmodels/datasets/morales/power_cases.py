@@ -97,6 +97,7 @@ def printed_quick_starts(case: Case) -> Case:
 
 
 def copied(case: Case, copies: int) -> Case:
+    """The case with so many copies of each unit, and its demand multiplied to match."""
     if copies == 1:
         return case
     return case.replace(

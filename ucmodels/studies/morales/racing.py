@@ -47,6 +47,7 @@ class Lead(NamedTuple):
 
 
 def lead(runs: pd.DataFrame, model: str, rival: str, printed: float | None = None) -> Lead:
+    """The verdict on `model`'s speed-up over `rival`, how often the rival timed out, and the number of pairs."""
     pair = runs[runs.model.isin([model, rival])]
     row = speedup(pair.assign(formulation=pair.model), baseline=rival).loc[model]
     return Lead(verdict(row, printed), int((pair.status[pair.model == rival] == "time_limit").sum()), int(row.pairs))

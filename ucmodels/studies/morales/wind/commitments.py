@@ -22,6 +22,7 @@ def fixed_cost(case: Case, on: pd.DataFrame) -> float:
 
 
 def starts(case: Case, on: pd.DataFrame) -> int:
+    """The number of starts in a commitment."""
     states = np.vstack([[unit.initially_on for unit in case.units], on[case.unit_names]])
     return int((np.diff(states, axis=0) > 0).sum())
 

@@ -41,6 +41,7 @@ def beyond(found: Estimate | float, gap: float) -> Finding:
 
 
 def cheaper(schedules: pd.DataFrame, evaluations: pd.DataFrame, policy: str, rival: str) -> Finding:
+    """Whether `policy` costs less than `rival`, by more than the gaps that their schedules left open."""
     return beyond(saving(evaluations, policy, rival), open_gap(schedules, policy, rival))
 
 
