@@ -84,5 +84,10 @@ def test_it_is_laid_out_for_jupyterlab_as_make_notebooks_leaves_it(name):
     assert laid_out(cells) == cells
 
 
+@pytest.mark.parametrize("name", CELLS)
+def test_a_citation_is_a_plain_link_since_jupyterlab_has_no_bibliography(name):
+    assert not [cell["id"] for cell in CELLS[name] if "{cite" in "".join(cell["source"])]
+
+
 def test_under_half_of_all_code_cells_are_hidden():
     assert sum(len(code(name, *HIDDEN)) for name in CELLS) < sum(len(code(name)) for name in CELLS) / 2
