@@ -44,7 +44,6 @@ _NODE_LIMIT = 20
 _RELAXING = 0.7  # the most of the remaining time that the whole LP may take
 _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to mend a violation
 _DAY = 24
-_BLOCK_HOURS = (48, 96)  # the most, in successive tries
 _SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
 
@@ -188,20 +187,16 @@ class NeighbourhoodSearch:
                 self._branch(solver, found.values)
 
     def piece_together(self, workers: Executor) -> None:
-        """Solve ever longer blocks of hours. Then free what they would change, and the hours around their cuts."""
-        relaxed = self._relaxed()
-        for longest in _BLOCK_HOURS:
-            if self.done or not relaxed:
-                return
-            pieced = solve_in_blocks(*relaxed, longest, self.gap / 4 * self._scale, self._settings, workers.map)
-            self.best.raise_bound(pieced.bound)
-            if not self.done:
-                at_cuts = np.zeros_like(self.on)
-                at_cuts[pieced.cuts] = True
-                solver = self._across_horizon(self.on, widened(pieced.on != self.on) | widened(at_cuts, _SEAM))
-                self._branch(solver, solver.dispatch(self.on).values)
-            if not pieced.cuts:
-                return
+        """Solve blocks of hours. Then free what they would change, and the hours around their cuts."""
+        if not (relaxed := self._relaxed()) or self.done:
+            return
+        pieced = solve_in_blocks(*relaxed, 2 * _DAY, self.gap / 4 * self._scale, self._settings, workers.map)
+        self.best.raise_bound(pieced.bound)
+        if not self.done:
+            at_cuts = np.zeros_like(self.on)
+            at_cuts[pieced.cuts] = True
+            solver = self._across_horizon(self.on, widened(pieced.on != self.on) | widened(at_cuts, _SEAM))
+            self._branch(solver, solver.dispatch(self.on).values)
 
     def _take_if_cheaper(self, solver: CoreSolver, found: Solution) -> None:
         """Of a core that spans the horizon."""

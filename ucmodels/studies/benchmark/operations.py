@@ -3,18 +3,20 @@
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ucmodels import api
-from ucmodels.case import Case
+from ucmodels.case import Case, Storage
 from ucmodels.errors import InputError
 from ucmodels.progress import progress
 from ucmodels.studies.benchmark.measure import Measured, gap_of, markdown, measure, seconds_of, solve, warm_up
 
 PATIENCE = 11  # PyPSA is stopped once it has taken this many times as long
 DAYS = ("2020-01-27", "2020-04-10", "2020-07-06")
+GRIDS = ("case1354pegase", "case1888rte")
 FORTNIGHT = "2020-07-06"
 ROLLING = ("--window", 48, "--advance", 24)
 _PYPSA = ("-m", "ucmodels.studies.benchmark.pypsa_peer")
@@ -62,6 +64,35 @@ def secure_days() -> str:
     return markdown(["first day", "process (s)", "gap proved", "memory (MB)"], rows)
 
 
+def national_grids() -> str:
+    if not (folder := Path(os.environ.get("UNITCOMMITMENT_JL", "unitcommitment-jl"))).is_dir():
+        raise InputError(f"set UNITCOMMITMENT_JL to a folder with that package's instances {' and '.join(GRIDS)}")
+    warm_up()
+    rows: list[list[object]] = []
+    for name in progress(GRIDS, "National grids"):
+        rough, run = (solve(folder / f"{name}.json.gz", "--gap", gap, "--time-limit", 180) for gap in (0.01, 0.001))
+        rows.append([name, seconds_of(rough), seconds_of(run), gap_of(run), f"{run.megabytes:.0f}"])
+    return markdown(["instance", "to 1% (s)", "to 0.1% (s)", "gap proved", "memory (MB)"], rows)
+
+
+def small_fleets() -> str:
+    """The first week of some Iberian months, with assumed storage."""
+    battery = Storage(name="battery", discharge_limit=100, capacity=200, **_round_trip(0.93))
+    pumped = Storage(name="pumped hydro", discharge_limit=300, capacity=2400, **_round_trip(0.87))
+    warm_up()
+    rows: list[list[object]] = []
+    for month in progress(("01", "04", "07", "10"), "Small fleets"):
+        week = api.load(f"iberia-2020-{month}", hours=168)
+        cases = week, week.replace(storage=[battery, pumped])
+        plain, stored = (_solved(case, "--gap", 0.001, "--time-limit", 60) for case in cases)
+        rows.append([week.name, seconds_of(plain), seconds_of(stored), gap_of(stored)])
+    return markdown(["case", "without storage (s)", "with storage (s)", "gap proved"], rows)
+
+
+def _round_trip(each_way: float) -> dict[str, Any]:
+    return {"charge_efficiency": each_way, "discharge_efficiency": each_way, "cyclic": True}
+
+
 def fortnight() -> str:
     with tempfile.TemporaryDirectory() as folder:
         api.export(api.load(_rts_gmlc(), start=FORTNIGHT, hours=14 * 24), path := Path(folder) / "case.json")
@@ -78,7 +109,8 @@ def fortnight() -> str:
 
 
 def year() -> str:
-    run = solve(_rts_gmlc(), *ROLLING)
+    with tempfile.TemporaryDirectory() as folder:
+        run = solve(_rts_gmlc(), *ROLLING, "--out", folder)
     gaps, seconds = (np.array([window[name] for window in run.answer["windows"]]) for name in ("gap", "seconds"))
     row: list[object] = [
         len(gaps),
@@ -126,6 +158,8 @@ TABLES = {
     "rts-against-pglib": against_pglib,
     "germany-week": german_week,
     "rts-secure": secure_days,
+    "national-grids": national_grids,
+    "small-fleets": small_fleets,
     "rts-fortnight": fortnight,
     "rts-year": year,
 }
