@@ -158,13 +158,26 @@ def brute_force(case):
         [(p, cost) for p in product([False, True], repeat=case.hours) if (cost := commitment_cost(unit, p)) is not None]
         for unit in case.units
     ]
-    capacity = np.array([unit.p_max for unit in case.units])
-    best = None
-    for choice in product(*options):
-        patterns, costs = zip(*choice, strict=True)
-        if (capacity @ np.array(patterns) >= case.demand).all() and (energy := energy_cost(case, patterns)) is not None:
-            best = min(energy + sum(costs), np.inf if best is None else best)
-    return best
+    choices = [tuple(zip(*choice, strict=True)) for choice in product(*options)]
+    on = np.array([patterns for patterns, _ in choices]).reshape(-1, len(case.units), case.hours)
+    floors = energy_floors(case, on) + [sum(costs) for _, costs in choices]
+    best = np.inf
+    for n in np.argsort(floors):
+        if floors[n] >= best:
+            break
+        if (energy := energy_cost(case, choices[n][0])) is not None:
+            best = min(best, energy + sum(choices[n][1]))
+    return None if best == np.inf else best
+
+
+def energy_floors(case, on):
+    """By merit order, with no ramps and no reserve. That spares most of the commitments `on[n, unit, hour]` their LP."""
+    minimum = np.array([[unit.p_min] for unit in case.units]) * on
+    cost, left = np.array([unit.marginal_cost for unit in case.units]) @ minimum, case.demand - minimum.sum(axis=1)
+    for g, unit in sorted(enumerate(case.units), key=lambda numbered: numbered[1].marginal_cost):
+        more = left.clip(0, unit.span * on[:, g]) if unit.marginal_cost >= 0 else unit.span * on[:, g]
+        cost, left = cost + unit.marginal_cost * more, left - more
+    return np.where((left > 1e-6).any(axis=1), np.inf, cost.sum(axis=1))
 
 
 def with_extras(seed, units=3, hours=8):
