@@ -171,7 +171,7 @@ def brute_force(case):
 
 
 def energy_floors(case, on):
-    """By merit order, with no ramps and no reserve. That spares most of the commitments `on[n, unit, hour]` their LP."""
+    """By merit order, with no ramps and no reserve. That spares most commitments `on[n, unit, hour]` their LP."""
     minimum = np.array([[unit.p_min] for unit in case.units]) * on
     cost, left = np.array([unit.marginal_cost for unit in case.units]) @ minimum, case.demand - minimum.sum(axis=1)
     for g, unit in sorted(enumerate(case.units), key=lambda numbered: numbered[1].marginal_cost):

@@ -213,3 +213,9 @@ def test_version_1_bounds_and_evidence_open():
     assert bound.bound == pytest.approx(8_549_903.8)
     found = evidence.read(SAMPLES / "evidence-v1.json")
     assert (len(found.claims), len(found.rows), found.rows[-1]["verdict"]) == (4, 5, "exact")
+    assert found.speedups == []
+
+
+def test_version_2_evidence_opens_with_its_speedups():
+    (race,) = evidence.read(SAMPLES / "evidence-v2.json").speedups
+    assert (race["key"], race["printed"]) == ("faster", 11) and race["low"] < race["ratio"] < race["high"]

@@ -26,7 +26,7 @@ def test_a_mistake_shows_only_its_message_and_a_note_is_not_red():
         return [message["content"] for message in shown if message["msg_type"] in ("stream", "error")]
 
     try:
-        run("import logging, ucmodels as uc; from ucmodels.chapters import Page; Page('a.b')")
+        run("import logging, ucmodels as uc; from ucmodels.chapters import Markdown")
         for mistake, words in {"uc.load('eight-unt')": "eight-unit", "uc.Unit(name='a', p_max=-1)": "p_max"}.items():
             (error,) = run(mistake)
             assert words in error["traceback"][0] and len(error["traceback"]) <= 2

@@ -7,6 +7,7 @@ import pytest
 
 import ucmodels as uc
 from ucmodels.studies import claims, evidence, profiles, scorecard, verdicts
+from ucmodels.studies.guide.speedup_figure import plot_speedups
 from ucmodels.studies.page import PUBLISHING, Page, findings
 from ucmodels.studies.recompute import evidence_of
 
@@ -67,6 +68,28 @@ def test_a_changed_verdict_changes_the_text_that_nbval_compares(tmp_path, monkey
         [392.3, 392.3, "exact", "a.chapter"]
     ]
     assert card.claims[["verdict", "evidence"]].to_numpy().tolist() == [["confirmed", "Seen here."]]
+
+
+def test_a_speedup_reaches_the_figure_with_its_claims_verdict(tmp_path, monkeypatch):
+    monkeypatch.setattr(evidence, "PUBLISHED", tmp_path)
+    monkeypatch.setenv(PUBLISHING, "1")
+    page, lone = Page("a.chapter"), uc.verdict(uc.estimate([3], geometric=True))
+    for ratios in ([9, 9.1], [2, 4, 8]):  # running the cell again replaces what it found
+        found = uc.verdict(uc.estimate(ratios, geometric=True), printed=2)
+        page.judge(PAPER, "faster", None, "Seen.", speedups={"three months": found, "one month": lone})
+    page.close()
+    card = scorecard.published()
+    assert card.speedups.ratio.tolist() == pytest.approx([4, 3]) and set(card.speedups.verdict) == {"not tested"}
+    assert card.speedups[["low", "printed"]].isna().to_numpy().tolist() == [[False, False], [True, True]]
+    (axes,) = plot_speedups(card).axes
+    labels = [text.get_text() for text in axes.get_yticklabels()]
+    assert labels[:5] == [
+        "Montero et al. (2023)",
+        "three months",
+        "one month",
+        "Silbernagl et al. (2016)",
+        "not raced yet",
+    ]
 
 
 def test_an_unknown_claim_is_refused():

@@ -3,6 +3,7 @@
 `DATA` is the folder of the bundled data. The modules of this package hold what only one paper's chapters need.
 """
 
+from ucmodels.report.notebook import shorten_errors
 from ucmodels.resources import DATA
 from ucmodels.solvers.stand_in import gurobi_model
 from ucmodels.studies.page import (
@@ -34,3 +35,5 @@ __all__ = [
     "source",
     "verdicts",
 ]
+
+shorten_errors()  # here, so that it also serves the guides that have no `Page`

@@ -8,12 +8,13 @@ from ucmodels.io.files import read_json, stamp, write_text
 from ucmodels.resources import DATA
 
 PUBLISHED = DATA / "scorecard"
-VERSION = 1
+VERSION = 2
 
 
 class Evidence(NamedTuple):
     claims: list[dict[str, Any]]  # paper, key, verdict and evidence
     rows: list[dict[str, Any]]  # paper, source, subject, quantity, ours and verdict
+    speedups: list[dict[str, Any]]  # paper, key, race, ratio, low, high and printed
 
     def verdicts(self) -> dict[str, str]:
         """By the name of each claim and row."""
@@ -26,7 +27,7 @@ def path_of(experiment: str) -> Path:
 
 
 def read(path: Path) -> Evidence:
-    return Evidence(**read_json(path, "evidence", VERSION))
+    return Evidence(**{"speedups": [], **read_json(path, "evidence", VERSION)})  # version 1 has none
 
 
 def write(evidence: Evidence, path: Path) -> None:

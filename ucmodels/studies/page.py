@@ -10,12 +10,12 @@ import pandas as pd
 from ucmodels.errors import unknown_name
 from ucmodels.methods.disagreements import unless_among_named
 from ucmodels.notes import log
-from ucmodels.report.notebook import Markdown, shorten_errors, source
+from ucmodels.report.notebook import Markdown, source
 from ucmodels.report.style import use_style
 from ucmodels.report.tables import Table, beside_printed, listed, provenance
 from ucmodels.studies import claims, evidence, profiles, scorecard
 from ucmodels.studies.printed import KEY, findings, judged, overall
-from ucmodels.studies.verdicts import UNCOUNTED, label
+from ucmodels.studies.verdicts import UNCOUNTED, Verdict, label
 
 __all__ = [
     "Markdown",
@@ -42,8 +42,8 @@ class Page:
         # By name, so that running a cell again replaces what it found before.
         self._claims: dict[tuple[str, ...], dict[str, Any]] = {}
         self._rows: dict[tuple[str, ...], dict[str, Any]] = {}
+        self._speedups: dict[tuple[str, ...], list[dict[str, Any]]] = {}
         use_style()
-        shorten_errors()
         log.addFilter(unless_among_named)
 
     def use_profile(self, namespace: dict[str, Any], **values: Mapping[str, Any]) -> Markdown | None:
@@ -56,14 +56,16 @@ class Page:
         """Each of our findings that the paper prints, beside the printed number and with its verdict."""
         rows = judged(paper, pd.concat(ours))
         for row in rows[[*KEY, "ours", "verdict"]].to_dict("records"):
-            rounded = float(f"{row['ours']:.12g}") if math.isfinite(row["ours"]) else None
-            self._rows[paper, *(row[name] for name in KEY)] = {"paper": paper, **row, "ours": rounded}
+            self._rows[paper, *(row[name] for name in KEY)] = {"paper": paper, **row, "ours": _stored(row["ours"])}
         return rows
 
-    def judge(self, paper: str, key: str, holds: Any, evidence: str) -> Markdown:
+    def judge(
+        self, paper: str, key: str, holds: Any, evidence: str, speedups: Mapping[str, Verdict] | None = None
+    ) -> Markdown:
         """The claim's verdict, from a finding or a list of them: True, False, "inconclusive" or a `verdict` on speed.
 
-        None means that this run didn't make the test.
+        None means that this run didn't make the test. `speedups` go into the scorecard's figure, each under the name of
+        its race.
         """
         stated = claims.stated(paper)
         if key not in stated.index:
@@ -71,6 +73,11 @@ class Page:
         claim, evidence = stated.loc[key], " ".join(evidence.split())
         verdict = claim.kind if claim.kind and holds is not None else label(holds)
         self._claims[paper, key] = {"paper": paper, "key": key, "verdict": verdict, "evidence": evidence}
+        self._speedups[paper, key] = [
+            {"paper": paper, "key": key, "race": race, "printed": found.printed}
+            | dict(zip(("ratio", "low", "high"), map(_stored, found.ratio), strict=True))
+            for race, found in (speedups or {}).items()
+        ]
         parts = {"Claim": f"{claim.claim} ({claim.source})", "Test": claim.test, "Evidence": evidence}
         if verdict == "not tested" and claim.needs:
             parts["What it would take"] = claim.needs
@@ -79,7 +86,8 @@ class Page:
 
     @property
     def evidence(self) -> evidence.Evidence:
-        return evidence.Evidence(list(self._claims.values()), list(self._rows.values()))
+        speedups = [one for own in self._speedups.values() for one in own]
+        return evidence.Evidence(list(self._claims.values()), list(self._rows.values()), speedups)
 
     def close(self) -> Markdown | None:
         """How this run's verdicts compare with the published ones. The tests compare this text, and so hold them."""
@@ -99,6 +107,10 @@ class Page:
         text += "the same as on [the published scorecard](../guide/scorecard.ipynb)."
         text += f" It has {left_out} more from this chapter, which these parameters leave out.*" if left_out else "*"
         return Markdown("\n".join([text, "", *changes[:_MOST_CHANGES_SHOWN]]))
+
+
+def _stored(value: float) -> float | None:
+    return float(f"{value:.12g}") if math.isfinite(value) else None
 
 
 def _in_bold(verdict: str) -> str:

@@ -13,13 +13,15 @@ from ucmodels.studies.verdicts import COUNTED
 
 ROW_COLUMNS = ["paper", "source", "quantity", "printed", "ours", "verdict", "note"]
 CLAIM_COLUMNS = ["paper", "claim", "verdict", "evidence", "test", "source", "needs", "page", "key"]
+SPEEDUP_COLUMNS = ["paper", "key", "race", "ratio", "low", "high", "printed"]
 
 
 class Scorecard(NamedTuple):
-    """Both tables are in the papers' own order. `page` is the name of the experiment."""
+    """The tables are in the papers' own order. `page` is the name of the experiment."""
 
     claims: pd.DataFrame
     rows: pd.DataFrame
+    speedups: pd.DataFrame  # each with the verdict on its claim
 
 
 def assembled(chapters: Mapping[str, Evidence]) -> Scorecard:
@@ -36,9 +38,11 @@ def assembled(chapters: Mapping[str, Evidence]) -> Scorecard:
     rows = rows.assign(
         quantity=rows.subject + ", " + rows.quantity, note=rows.cause.where(rows.verdict == "differs", "")
     )
+    raced = pd.DataFrame([one for found in chapters.values() for one in found.speedups], columns=SPEEDUP_COLUMNS)
     return Scorecard(
         stated.assign(needs=stated.needs.where(stated.verdict == "not tested", ""))[CLAIM_COLUMNS],
         rows[[*ROW_COLUMNS, "page"]],
+        stated[["paper", "key", "verdict"]].merge(raced.astype(dict.fromkeys(SPEEDUP_COLUMNS[3:], float))),
     )
 
 
