@@ -139,3 +139,17 @@ def test_a_stored_result_with_such_a_bound_still_opens(small, tmp_path, caplog):
     loaded = uc.load_result(tmp_path)
     assert (loaded.objective, loaded.bound, loaded.gap, loaded.check.feasible) == (6610, None, None, True)
     assert "above its own objective" in caplog.text
+
+
+def test_completing_a_warm_start_for_a_path_formulation_heeds_the_time_limit(small, monkeypatch):
+    solve, limits = solvers.solve, []
+
+    def recording(solver, problem, settings):
+        if problem.integer.any():
+            limits.append(settings.clock.remaining)
+        return solve(solver, problem, settings)
+
+    start = uc.solve(small, gap=0).commitment
+    monkeypatch.setattr(solvers, "solve", recording)
+    uc.solve(small, "bacci.dp", method="mip", solver="highs", warm_start=start, gap=0, time_limit=100)
+    assert len(limits) >= 2 and max(limits) < 100

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ucmodels.errors import InputError
+from ucmodels.formulations.sparse_rows import sparse_rows
 from ucmodels.formulations.symbols import Data, Variables
 from ucmodels.solvers.cones import Cones
 
@@ -50,17 +51,13 @@ def quadratic_cost(m: Model, x: Variables, d: Data) -> LinearExpression | None:
 def cones_of(m: Model) -> Cones | None:
     """The cones that `perspective` has added, over the columns of the model's matrix."""
     names = [name.removeprefix(_OUTPUT) for name in m.expressions if name.startswith(_OUTPUT)]
-    position, width = m.variables.label_index.label_to_pos, len(m.variables.label_index.vlabels)
 
     def side(kind: str, name: str) -> sparse.csr_array:
         squares = m.variables[name].labels
-        data = m.expressions[kind + name].data.transpose(*squares.dims, "_term")
-        labels, weights = (data[field].to_numpy()[squares.to_numpy() >= 0] for field in ("vars", "coeffs"))
-        used = (labels >= 0) & (weights != 0)
-        return sparse.csr_array((weights[used], (np.nonzero(used)[0], position[labels[used]])), (len(labels), width))
+        return sparse_rows(m, m.expressions[kind + name], squares.dims)[squares.to_numpy().ravel() >= 0]
 
     if not any((m.variables[name].labels >= 0).any() for name in names):
         return None
     squares = np.concatenate([m.variables[name].labels.to_numpy().ravel() for name in names])
     output, on = (sparse.vstack([side(kind, name) for name in names], format="csr") for kind in (_OUTPUT, _ON))
-    return Cones(position[squares[squares >= 0]], output, on)
+    return Cones(m.variables.label_index.label_to_pos[squares[squares >= 0]], output, on)

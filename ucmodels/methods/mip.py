@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ucmodels import solvers
 from ucmodels.case.frozen import Floats
+from ucmodels.clock import Clock
 from ucmodels.dispatch.elastic import breaches
 from ucmodels.dispatch.hourly import offer
 from ucmodels.evaluate.unit_rules import TOLERANCE_MW
 from ucmodels.formulations.model import Model, columns, evaluated, read_schedule, rows_of, to_problem
 from ucmodels.formulations.names import is_plain
 from ucmodels.formulations.network import LINE_ROWS
+from ucmodels.formulations.sparse_rows import sparse_rows
 from ucmodels.methods.prices import model_prices
 from ucmodels.result import Incumbent, Prices
 from ucmodels.solvers.lazy import solve_lazily
@@ -23,19 +24,17 @@ NO_SCHEDULE = (
 )
 
 
-def _committed(model: Model, problem: Problem, on: np.ndarray) -> Solution:
+def _committed(model: Model, problem: Problem, on: np.ndarray, clock: Clock) -> Solution:
     """The model's best solution with this commitment, which may be a sum of its variables."""
-    terms = (1 * model.variables.on).data.transpose("hour", "unit", "_term")
-    labels, weights = (terms[name].to_numpy().reshape(on.size, -1) for name in ("vars", "coeffs"))
-    used, position = labels >= 0, model.linopy.variables.label_index.label_to_pos
-    matrix = csr_array((weights[used], (np.nonzero(used)[0], position[labels[used]])), (on.size, len(problem.cost)))
-    fixed = on.ravel() - np.nan_to_num(terms["const"].to_numpy().ravel())
-    return solvers.solve("highs", problem.with_more(Rows(matrix, fixed, fixed)), Settings(threads=1, report=unheard))
+    committed = 1 * model.variables.on
+    fixed = (on - np.nan_to_num(committed.const.transpose("hour", "unit").to_numpy())).ravel()
+    rows = Rows(sparse_rows(model.linopy, committed, ("hour", "unit")), fixed, fixed)
+    return solvers.solve("highs", problem.with_more(rows), Settings(clock=clock, threads=1, report=unheard))
 
 
 def cost_of_commitment(model: Model, on: np.ndarray) -> float:
     """What the model charges for it, which is infinite if its rows forbid it."""
-    return _committed(model, to_problem(model), on).objective
+    return _committed(model, to_problem(model), on, Clock()).objective
 
 
 class Search:
@@ -73,7 +72,7 @@ class Search:
             known = dict(zip(columns(self.model, "on").ravel().tolist(), 1.0 * start.ravel(), strict=True))
         elif start is not None:
             with self.settings.meter.phase("building"):
-                whole = _committed(self.model, self.problem, start).values
+                whole = _committed(self.model, self.problem, start, self.settings.clock).values
             known = {} if whole is None else dict(enumerate(whole.tolist()))
         # Any schedule this cheap meets the gap against the bound already proved.
         target = best.bound / (1 - self.settings.gap) if best.bound > 0 else None

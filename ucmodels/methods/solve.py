@@ -33,8 +33,6 @@ from ucmodels.solvers.licence import keeping_seat
 from ucmodels.solvers.meter import Meter
 from ucmodels.solvers.problem import Problem, Settings, Solution, Status
 
-__all__ = ["Request", "run"]
-
 _ROUNDING = 1e-7  # by which a gap may pass the one asked for, through arithmetic alone
 
 

@@ -17,6 +17,7 @@ from ucmodels.errors import InputError
 from ucmodels.evaluate.unit_rules import TOLERANCE_MW
 from ucmodels.formulations.formulation import Formulation
 from ucmodels.methods import solve
+from ucmodels.methods.request import Request
 from ucmodels.methods.rolling.handover import Handover
 from ucmodels.methods.rolling.kept import figures, kept, misfit, shed_in, stitched
 from ucmodels.methods.rolling.outlook import Outlook
@@ -35,7 +36,7 @@ class Saved(Protocol):
     def write(self, number: int, window: Window) -> None: ...
 
 
-def _steps(case: Case, window: Any, advance: Any, request: solve.Request) -> tuple[int, int]:
+def _steps(case: Case, window: Any, advance: Any, request: Request) -> tuple[int, int]:
     for name, hours in (("window", window), ("advance", advance)):
         if not isinstance(hours, Integral) or isinstance(hours, bool) or int(hours) < 1:
             raise InputError(f"{name} must be a whole number of hours from 1, not {hours!r}")
@@ -57,7 +58,7 @@ def _memory(case: Case) -> int:
 class _Run:
     """`states` has the state before each of the windows that are `done`, and the one after the last."""
 
-    def __init__(self, case: Case, formulation: Formulation, request: solve.Request, length: int, stride: int) -> None:
+    def __init__(self, case: Case, formulation: Formulation, request: Request, length: int, stride: int) -> None:
         self.case, self._length, self._stride, self._memory = case, length, stride, _memory(case)
         self.states, self.done = [Handover(case)], list[Window]()
         self._windows = Windows(self.states[0], formulation, request)
@@ -142,7 +143,7 @@ class _Run:
 
 
 def run(
-    case: Case, formulation: Formulation, request: solve.Request, window: Any, advance: Any, saved: Saved | None = None
+    case: Case, formulation: Formulation, request: Request, window: Any, advance: Any, saved: Saved | None = None
 ) -> Result:
     length, stride = _steps(case, window, advance, request)
     if formulation.basis != "energy":

@@ -18,6 +18,7 @@ from ucmodels.clock import Clock
 from ucmodels.evaluate.unit_rules import TOLERANCE_MW
 from ucmodels.formulations.formulation import Formulation
 from ucmodels.methods import solve
+from ucmodels.methods.request import Request
 from ucmodels.methods.rolling.handover import Handover, Range, Terms
 from ucmodels.methods.rolling.outlook import Future, Outlook
 from ucmodels.methods.rolling.span import Span
@@ -63,7 +64,7 @@ def _best(*trials: Trial) -> Trial:
 class Windows:
     """Solves the windows of one run."""
 
-    def __init__(self, start: Handover, formulation: Formulation, request: solve.Request) -> None:
+    def __init__(self, start: Handover, formulation: Formulation, request: Request) -> None:
         self._start, self.formulation, self.request = start, formulation, replace(request, diagnose=False)
 
     @cached_property
