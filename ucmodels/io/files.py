@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import io
 import json
 import locale
 import os
@@ -182,7 +183,9 @@ def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> 
 
 
 def json_text(kind: str, version: int, content: dict[str, Any]) -> str:
-    return json.dumps({**stamp(kind, version), **content}, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    text = io.StringIO()  # `dumps` would first list every number's text, which takes many times the memory
+    json.dump({**stamp(kind, version), **content}, text, indent=1, ensure_ascii=False, allow_nan=False)
+    return text.getvalue() + "\n"
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,5 +1,6 @@
 """A saved result: result.json holds all of it, and CSV files or sheets repeat the schedule and what follows from it."""
 
+from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from os import PathLike
 from pathlib import Path
@@ -47,6 +48,7 @@ _SUMMARY = (
     "solver",
     "seconds",
 )
+_ROWS_AT_ONCE = 2000  # a year's schedule has over a million, and as Python objects they would take a gigabyte
 _TABLES = ("commitment", "power")
 _NESTED = ("case", "check", "tables", "model_prices", "history", "windows", *_TABLES)
 _PLAIN: dict[str, Any] = {field.name: field for field in fields(Result) if field.name not in _NESTED}
@@ -84,7 +86,7 @@ def sheets_of(result: Result) -> dict[str, list[list[Any]]]:
             ["figure", "value"],
             *([name, value] for name, value in summary.items() if value not in (None, "")),
         ],
-        **{name: _rows(case, table, times) for name, table in tables.items()},
+        **{name: list(_rows(case, table, times)) for name, table in tables.items()},
     }
 
 
@@ -123,13 +125,15 @@ def _schedule(result: Result) -> pd.DataFrame:
     return pd.DataFrame(flat, rows)
 
 
-def _rows(case: Case, table: pd.DataFrame, times: Any) -> list[list[Any]]:
+def _rows(case: Case, table: pd.DataFrame, times: Any) -> Iterator[list[Any]]:
     """With the heading. Any `times`, one for each step, stand beside the hours."""
     cells = table.set_axis(as_headings(table.columns), axis="columns").reset_index(allow_duplicates=True)
     if times is not None and table.index.names[0] == "hour":
         cells.insert(1, "time", pd.Series(np.array(times, object).repeat(len(table) // case.steps), dtype=object))
-    cells = cells.astype(object)
-    return [list(cells.columns), *cells.where(cells.notna(), None).to_numpy().tolist()]
+    yield list(cells.columns)
+    for first in range(0, len(cells), _ROWS_AT_ONCE):
+        some = cells.iloc[first : first + _ROWS_AT_ONCE].astype(object)
+        yield from some.where(some.notna(), None).to_numpy().tolist()
 
 
 def load_result(folder: str | PathLike[str]) -> Result:
