@@ -12,7 +12,7 @@ from ucmodels.resources import ROOT
 from ucmodels.studies import notebooks, scorecard
 from ucmodels.studies.page import PUBLISHING
 
-FRONT_PICTURE = ROOT / "book" / "_static" / "scorecard.png"
+FRONT_PICTURE = ROOT / "book" / "_static" / "speedups.png"
 FRONT_PAGES = (ROOT / "README.md", ROOT / "book" / "intro.md")
 _TALLY = re.compile(r"^Of \d+ claims, .*$", re.MULTILINE)
 

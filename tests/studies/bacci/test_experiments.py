@@ -12,10 +12,9 @@ import ucmodels as uc
 from ucmodels.clock import Clock
 from ucmodels.methods.lagrangian.quadratic.dual import Dual, unit_optima
 from ucmodels.studies.bacci import hull
-from ucmodels.studies.bacci.instances import FOLDER, instances
+from ucmodels.studies.bacci.instances import FOLDER, MODELS, instances
 from ucmodels.studies.bacci.other_bounds import other_bounds
-from ucmodels.studies.records import read
-from ucmodels.studies.store import OWN, PUBLISHED
+from ucmodels.studies.store import OWN
 
 COPY, FIRST = SHARED / "data" / "or-library", "10_0_1_w.mod"
 needs_instances = pytest.mark.skipif(not COPY.is_dir(), reason="OR-Library's instances aren't part of the project")
@@ -69,11 +68,17 @@ def test_a_stale_damaged_or_missing_bound_is_refused(tmp_path):
         instances(tmp_path)
 
 
+def stored_relaxations(sizes, *wanted):
+    timed = {"relax": True, "protocol": "cold", "cpu_limit": 1800, "solver": "clarabel"}
+    runs = uc.sweep(instances(None, sizes), list(MODELS.values()), folder=FOLDER, **timed)
+    return runs[runs.formulation.isin(wanted)]
+
+
 @pytest.mark.slow
 def test_the_stored_bounds_give_the_printed_gaps_on_10_units():
     files = instances(None, [10])
     best = uc.sweep(files, "exact", gap=1e-4, time_limit=150, folder=FOLDER).set_index("case").objective
-    named = uc.sweep(files, ["bacci.3bin", "bacci.dp", "bacci.sd"], relax=True, folder=FOLDER)
+    named = stored_relaxations([10], "bacci.3bin", "bacci.dp", "bacci.sd")
     for bounds, gaps in (
         (named, [1.522, 0.671, 0.678]),
         (other_bounds("first-run", files, ["bacci.pt", "bacci.su"]), [0.931, 0.916]),
@@ -84,9 +89,8 @@ def test_the_stored_bounds_give_the_printed_gaps_on_10_units():
 
 @needs_instances
 def test_the_dual_confirms_each_stored_dp_bound():
-    for name, path in instances(COPY, [10, 20]).items():
-        stored = read(PUBLISHED / FOLDER / f"{name}_bacci.dp_threads=1_relax.json")
-        assert Dual(uc.load(path), Clock()).root().bound == pytest.approx(stored.objective, rel=2e-6)
+    for stored in stored_relaxations([10, 20], "bacci.dp").itertuples():
+        assert Dual(uc.load(COPY / stored.case), Clock()).root().bound == pytest.approx(stored.objective, rel=2e-6)
 
 
 @needs_instances
