@@ -125,6 +125,7 @@ FAULTS = """async () => {
 def test_every_page_renders_on_a_phone_without_the_network(browser, site, address):
     tab, requested, faults = browser.new_page(viewport=PHONE), [], {}
     tab.on("request", lambda request: requested.append(request.url))
+    tab.on("pageerror", lambda error: faults.update({f"a script of {tab.url}": error.message}))
     for page in pages(site):
         tab.goto(address + page.relative_to(site).as_posix())
         if found := tab.evaluate(FAULTS):
