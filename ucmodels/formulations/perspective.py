@@ -5,7 +5,7 @@ The two agree at u = 1 and at u = p = 0. In between, the perspective is the high
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -54,7 +54,8 @@ def cones_of(m: Model) -> Cones | None:
 
     def side(kind: str, name: str) -> sparse.csr_array:
         squares = m.variables[name].labels
-        return sparse_rows(m, m.expressions[kind + name], squares.dims)[squares.to_numpy().ravel() >= 0]
+        expression = cast("LinearExpression", m.expressions[kind + name])
+        return sparse_rows(m, expression, squares.dims)[squares.to_numpy().ravel() >= 0]
 
     if not any((m.variables[name].labels >= 0).any() for name in names):
         return None
