@@ -25,6 +25,20 @@ def test_a_rivals_timeout_cannot_show_a_lead_to_be_too_small(status, printed, fi
     assert lead(race(status), "new", "old", printed).findings == findings
 
 
+@pytest.mark.parametrize(
+    ("stopped", "words"),
+    [
+        ([], "(2.9–3.1)"),
+        ([0], ", with 1 of its own 4 runs cut short"),
+        ([0, 4, 5], ", with 1 of its own 4 runs and 2 of that rival's 4 runs cut short"),
+    ],
+)
+def test_a_lead_names_the_timeouts_of_both_sides(stopped, words):
+    runs = race("optimal")
+    runs.loc[stopped, "status"] = "time_limit"
+    assert f"{lead(runs, 'new', 'old')}".endswith(words)
+
+
 def test_a_stopped_run_shows_its_gap_and_one_with_no_schedule_all_of_it():
     runs = pd.DataFrame({"model": [*"abc"], "status": ["optimal", *["time_limit"] * 2], "gap": [0, 0.0043, np.nan]})
     assert times(runs.assign(days=1, cpu_seconds=2), "days").loc[1].tolist() == ["2.0 s", "gap 0.43%", "gap 100%"]

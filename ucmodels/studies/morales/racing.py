@@ -28,11 +28,12 @@ def with_labels(runs: pd.DataFrame, entrants: Mapping[str, Formulation | str]) -
 
 
 class Lead(NamedTuple):
-    """One model's speed-up over a rival, and in how many of the `pairs` the rival ran out of time."""
+    """One model's speed-up over a rival, and in how many of the `pairs` the rival or the model ran out of time."""
 
     verdict: Verdict
     timeouts: int
     pairs: int
+    own_timeouts: int
 
     @property
     def findings(self) -> list[Finding]:
@@ -41,16 +42,17 @@ class Lead(NamedTuple):
         return [direction, *(INCONCLUSIVE if self.timeouts and reached is False else reached for reached in size)]
 
     def __repr__(self) -> str:
-        return f"{self.verdict}" + f", with {self.timeouts} of that rival's {self.pairs} runs cut short" * (
-            self.timeouts > 0
-        )
+        stopped = {"its own": self.own_timeouts, "that rival's": self.timeouts}
+        said = " and ".join(f"{count} of {whose} {self.pairs} runs" for whose, count in stopped.items() if count)
+        return f"{self.verdict}, with {said} cut short" if said else f"{self.verdict}"
 
 
 def lead(runs: pd.DataFrame, model: str, rival: str, printed: float | None = None) -> Lead:
-    """The verdict on `model`'s speed-up over `rival`, how often the rival timed out, and the number of pairs."""
+    """The verdict on `model`'s speed-up over `rival`, with the number of pairs and of their timeouts."""
     pair = runs[runs.model.isin([model, rival])]
     row = speedup(pair.assign(formulation=pair.model), baseline=rival).loc[model]
-    return Lead(verdict(row, printed), int((pair.status[pair.model == rival] == "time_limit").sum()), int(row.pairs))
+    stopped = pair.model[pair.status == "time_limit"].tolist()
+    return Lead(verdict(row, printed), stopped.count(rival), int(row.pairs), stopped.count(model))
 
 
 def times(runs: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
