@@ -1,4 +1,4 @@
-"""Keeps the notebooks' comparison independent of the Gurobi licence at hand."""
+"""Keeps each notebook on one worker, and its comparison independent of the Gurobi licence at hand."""
 
 import pytest
 
@@ -12,6 +12,11 @@ def pytest_collectstart(collector):
     """Standard error holds notes, such as the solver chosen and its licence's terms, and never a result."""
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("stderr",)
+
+
+def pytest_itemcollected(item):
+    if item.path.suffix == ".ipynb":
+        item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
 
 
 def pytest_collection_modifyitems(items):

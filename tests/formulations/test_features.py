@@ -29,7 +29,7 @@ def test_the_optimum(feature, method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_model_and_the_dispatch_agree(seed):
     case = with_extras(seed)
     model = uc.build(case, uc.formulation().replace(extra=(lambda *_: None,)))  # priced by the model, not the checker

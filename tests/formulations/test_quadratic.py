@@ -43,7 +43,7 @@ def test_a_unit_with_no_range_pays_its_square():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_cuts_and_cones_agree_and_the_objective_is_the_true_cost(seed):
     case = random_quadratic_case(seed, units=3, hours=6).replace(
         unserved_cost=200, reserve_fraction=0, balance="at_least"

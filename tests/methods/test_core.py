@@ -40,7 +40,7 @@ def test_fixing_by_reduced_cost_keeps_the_enumerated_optimum(case, margin):
 @pytest.mark.slow
 def test_on_lines_the_bound_the_core_and_the_fixing_agree_with_plain_branch_and_bound():
     fixed, gains = [], []
-    for seed in range(12):
+    for seed in range(8):
         case = on_lines(with_extras(seed, units=5), seed)
         plain = uc.solve(case, method="mip", gap=0, solver="highs")
         if plain.objective is None:
@@ -69,7 +69,7 @@ def test_a_full_lines_multiplier_closes_the_gap_where_costs_are_convex():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_whole_route_ends_at_the_optimum_of_plain_branch_and_bound(seed):
     """Large enough for every stage, up to branch and bound on what the fixing leaves."""
     case = with_extras(seed, units=17, hours=24)

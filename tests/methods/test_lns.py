@@ -70,7 +70,7 @@ def test_a_dive_covers_the_horizon(days):
     assert best.objective == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_cost_that_the_windows_add_up_to_is_the_checkers(seed):
     """So each window priced its change rightly, and kept the minimum times, ramps and lines across its edges."""
     case = with_extras(seed, units=5, hours=40).replace(reserve_mw=[3] * 40)

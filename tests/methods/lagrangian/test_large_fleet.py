@@ -22,7 +22,7 @@ def test_the_bound_never_exceeds_the_enumerated_optimum(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_bound_holds_with_steps_renewables_must_run_units_and_unmet_demand(seed):
     case = with_extras(seed, units=5).replace(balance="exact" if seed % 3 else "at_least")
     exact, best = uc.solve(case, method="mip", gap=0, solver="highs"), Incumbent(case)

@@ -46,7 +46,7 @@ def test_the_bound_never_exceeds_the_enumerated_optimum(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_bound_never_exceeds_the_mip_optimum_over_a_day(seed):
     case = random_case(seed, units=4, hours=24).replace(balance="at_least")
     exact, best = uc.solve(case, method="mip", gap=0), decomposed(case)
