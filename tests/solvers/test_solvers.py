@@ -5,14 +5,16 @@ import sys
 import threading
 
 import highspy
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import ucmodels as uc
 from ucmodels import solvers
 from ucmodels.clock import Clock
 from ucmodels.formulations.model import columns, to_problem
 from ucmodels.solvers import gurobi, highs
-from ucmodels.solvers.problem import Settings
+from ucmodels.solvers.problem import Problem, Settings
 
 
 def test_to_gurobi_gives_a_named_model(licence, small):
@@ -114,3 +116,10 @@ def test_ctrl_c_during_branch_and_bound_returns_the_best_schedule(monkeypatch, r
     monkeypatch.setattr(highs, "load", load_then_interrupt)
     result = uc.solve(case, "montero.piecewise", method="mip", solver="highs", gap=0, time_limit=60, warm_start=start)
     assert (result.status, result.interrupted, result.check.feasible) == ("time_limit", True, True)
+
+
+def test_a_row_can_bind_though_a_column_has_no_bound():
+    """With x in [0, 1] and y from 0 up: x - y >= 0 can bind, and x - y <= 1 can't."""
+    matrix, sides = csr_array([[1.0, -1], [1, -1]]), np.array([[0, -np.inf], [np.inf, 1]])
+    problem = Problem(np.zeros(2), matrix, *sides, np.zeros(2), np.array([1, np.inf]), np.zeros(2, bool))
+    assert problem.can_bind(1e-9).tolist() == [True, False]

@@ -1,5 +1,6 @@
 """Lays out a sparse problem from variables on an [hour, unit] grid, most of whose entries are constants."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -132,9 +133,5 @@ def simplified(problem: Problem, priced: Bools) -> tuple[Problem, Bools]:
     np.maximum.at(lower, column, sides[0])
     np.minimum.at(upper, column, sides[1])
     lower = np.where((upper < lower) & (lower < upper + _ROUNDING), upper, lower)
-    rising, falling = matrix.maximum(0), matrix.minimum(0)
-    can_fail = (rising @ lower + falling @ upper < least - _ROUNDING) | (
-        rising @ upper + falling @ lower > most + _ROUNDING
-    )
-    kept = (can_fail & ~single) | priced
+    kept = (replace(problem, lower=lower, upper=upper).can_bind(_ROUNDING) & ~single) | priced
     return Problem(problem.cost, matrix[kept], least[kept], most[kept], lower, upper, problem.integer), kept

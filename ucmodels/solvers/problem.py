@@ -64,6 +64,14 @@ class Problem:
             slope = slope + (2 * self.cost[self.cones.square] * self.cones.loading(values)) @ self.cones.output
         return slope - duals @ self.matrix
 
+    def can_bind(self, tolerance: float) -> Bools:
+        """The rows that the columns' bounds don't imply."""
+        rising, falling = self.matrix.maximum(0), self.matrix.minimum(0)
+        for part in (rising, falling):
+            part.eliminate_zeros()  # a stored 0 times an infinite bound is NaN, which would pass for an implied row
+        least, most = rising @ self.lower + falling @ self.upper, rising @ self.upper + falling @ self.lower
+        return (least < self.row_lower - tolerance) | (most > self.row_upper + tolerance)
+
     def rows(self, chosen: Bools | Ints) -> Rows:
         return Rows(self.matrix[chosen], self.row_lower[chosen], self.row_upper[chosen])
 

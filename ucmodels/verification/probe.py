@@ -190,7 +190,7 @@ def unit_by_unit(model: Model, reserve: bool) -> list[Probe] | None:
     problem, readings, units = replace(to_problem(model), cones=None), readings_of(model, reserve), model.case.units
     if len(units) == 1:
         return [Probe(problem, readings)]
-    problem = problem.with_only(~rows_of(model, ("balance", "spinning_reserve")) & _can_bind(problem))
+    problem = problem.with_only(~rows_of(model, ("balance", "spinning_reserve")) & problem.can_bind(1e-9))
     own = [{name: reading.of_unit(n) for name, reading in readings.items()} for n in range(len(units))]
     read = sparse.csr_array([sum(abs(reading.matrix).sum(axis=0) for reading in unit.values()) for unit in own])
     links = sparse.vstack([read, problem.matrix], format="csr")
@@ -214,11 +214,3 @@ def unit_by_unit(model: Model, reserve: bool) -> list[Probe] | None:
         Probe(block, {name: reading._replace(matrix=reading.matrix[:, columns]) for name, reading in unit.items()})
         for unit, (block, columns) in zip(own, blocks, strict=True)
     ]
-
-
-def _can_bind(problem: Problem) -> Bools:
-    """The rows that the columns' bounds don't imply."""
-    rising, falling = problem.matrix.maximum(0), problem.matrix.minimum(0)
-    lower, upper = problem.lower.clip(min=-1e20), problem.upper.clip(max=1e20)
-    least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
-    return (least < problem.row_lower - 1e-9) | (most > problem.row_upper + 1e-9)
