@@ -66,9 +66,8 @@ class Problem:
 
     def can_bind(self, tolerance: float) -> Bools:
         """The rows that the columns' bounds don't imply."""
-        rising, falling = self.matrix.maximum(0), self.matrix.minimum(0)
-        for part in (rising, falling):
-            part.eliminate_zeros()  # a stored 0 times an infinite bound is NaN, which would pass for an implied row
+        # A product stores no zeros. `maximum` may, and 0 times an infinite bound would pass for an implied row.
+        rising, falling = self.matrix.multiply(self.matrix > 0), self.matrix.multiply(self.matrix < 0)
         least, most = rising @ self.lower + falling @ self.upper, rising @ self.upper + falling @ self.lower
         return (least < self.row_lower - tolerance) | (most > self.row_upper + tolerance)
 
