@@ -90,7 +90,7 @@ class Probe:
 
     def pin(self, point: Point) -> None:
         self._pinned = self._limits(point)
-        self._lp.bound(self._columns, *self._pinned)
+        self._lp.bound(self._columns.astype(int), *self._pinned)
 
     def pinned(self, point: Point) -> Problem:
         """The problem with the point pinned, for a solve of its own. Its first rows and columns are the model's."""
