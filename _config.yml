@@ -25,6 +25,7 @@ sphinx:
     bibtex_reference_style: author_year
     myst_heading_anchors: 4
     nb_render_markdown_format: myst
+    nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_static_path: [book/_static]
