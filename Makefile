@@ -13,7 +13,7 @@ $(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 o
 $(PYTHON) -m venv .venv
 endef
 
-.PHONY: book lab lint check test notebooks scorecard runs benchmark
+.PHONY: book lab lint check test all-tests notebooks scorecard runs benchmark
 
 book: .venv/book
 	$(BIN)/ucmodels book --profile $(PROFILE)
@@ -31,7 +31,9 @@ lint: .venv/ready
 check: lint
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow" tests
 
-test: lint .venv/pglib
+test: lint all-tests
+
+all-tests: .venv/pglib
 	$(BIN)/pytest -n 2 --dist loadgroup $(NBVAL) notebooks tests
 
 # Renews the outputs that nbval compares against, and with them the scorecard. ONLY="montero.first-day" picks some.

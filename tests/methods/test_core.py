@@ -40,7 +40,7 @@ def test_fixing_by_reduced_cost_keeps_the_enumerated_optimum(case, margin):
 @pytest.mark.slow
 def test_on_lines_the_bound_the_core_and_the_fixing_agree_with_plain_branch_and_bound():
     fixed, gains = [], []
-    for seed in range(8):
+    for seed in range(4, 12):
         case = on_lines(with_extras(seed, units=5), seed)
         plain = uc.solve(case, method="mip", gap=0, solver="highs")
         if plain.objective is None:
