@@ -11,11 +11,13 @@ from ucmodels.case.arrays import Arrays
 from ucmodels.case.frozen import Bools, Floats
 from ucmodels.case.grid import bus_loads, limits_of
 
-_LARGE_PRODUCT = 5e6  # multiplications
+_SMALL_PRODUCT, _LARGE_PRODUCT = 2**18, 5e6  # multiplications
 
 
 def product(left: Floats, right: Floats) -> Floats:
-    """Of two matrices. BLAS would wake its threads, which is thirty times slower when the cores are busy."""
+    """Of two matrices. For all but a small one BLAS wakes its threads, which is very slow when the cores are busy."""
+    if left.size * right.shape[1] <= _SMALL_PRODUCT:
+        return left @ right
     if left.size * right.shape[1] > _LARGE_PRODUCT:  # then most of `left` is 0: idle units, or buses that shed nothing
         used = left.any(axis=0)
         return np.asarray(sparse.csr_array(left[:, used]) @ right[used])

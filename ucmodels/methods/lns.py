@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from itertools import count, cycle
+from itertools import count, cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from ucmodels.dispatch.operation import Window
 from ucmodels.dispatch.watched import Watched
 from ucmodels.methods.core.data import Data
 from ucmodels.methods.core.neighbourhoods import (
+    LONG_SHAPES,
     SHAPES,
     Chooser,
     Guide,
@@ -46,6 +47,7 @@ _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to men
 _DAY = 24
 _SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
+_IDLE = 2  # such steps that close little of the gap, before a long neighbourhood is tried
 
 
 class _Move(NamedTuple):
@@ -72,6 +74,9 @@ class NeighbourhoodSearch:
         self._follow(guide)
         self._failures = 0  # steps in a row that left a violation much as it was
         self.cost = np.inf  # with penalties
+        self._two_days = math.ceil(data.shape[0] / (2 * _DAY))
+        self._distances: list[float] = []  # before each step since the last long one
+        self._long_shapes, self._cost_at_long_step = cycle(LONG_SHAPES), np.inf
 
     def _follow(self, guide: Guide) -> None:
         self._guide, self._chooser = guide, Chooser(self.data, guide)
@@ -223,10 +228,19 @@ class NeighbourhoodSearch:
         grown = shape._replace(size=int(shape.size * min(1 + self._failures * _GROWTH, _MOST_GROWTH)))
         return self._chooser.around(self.on, self.violation, among, grown)
 
+    def _next_shapes(self, count: int) -> list[Shape]:
+        """Short ones of one shape, which take about equally long. Long ones only where those have stopped gaining."""
+        self._distances.append(self._distance)
+        idle = has_stalled(self._distances, self.gap, _IDLE * self._two_days)
+        if idle and self.cost < self._cost_at_long_step and not self.violation.any():
+            self._distances, self._cost_at_long_step = [], self.cost
+            return list(islice(self._long_shapes, count))
+        return [next(self._shapes)] * count
+
     def step(self, count: int, in_parallel: Callable[..., Iterable[Any]] = map) -> None:
         """Search so many neighbourhoods at once. All but the best are tried again from where that one leads."""
-        violated, shape = self.violation.sum(), next(self._shapes)  # of one shape, they take about equally long
-        before, found = self.on, in_parallel(self._searched, [self._drawn(shape) for _ in range(count)])
+        violated, shapes = self.violation.sum(), self._next_shapes(count)
+        before, found = self.on, in_parallel(self._searched, list(map(self._drawn, shapes)))
         moves = sorted((move for move in found if move), key=lambda move: -move.gain)
         for number, first_try in enumerate(moves):
             core = first_try.solver.core
@@ -239,8 +253,8 @@ class NeighbourhoodSearch:
         if self.best.schedule is None or self.cost - self.best.bound <= self.gap * abs(self.cost):
             self.offer()
 
-    def until_stalled(self, workers: Executor, patience: int = 1) -> None:
-        distances, steps = [self._distance], patience * _STALLED * math.ceil(self.data.shape[0] / (2 * _DAY))
+    def until_stalled(self, workers: Executor, patience: float = 1) -> None:
+        distances, steps = [self._distance], math.ceil(patience * _STALLED * self._two_days)
         for _ in progress(count(), "Neighbourhood search"):
             if self.done or has_stalled(distances, self.gap, steps * (3 if self.violation.any() else 1)):
                 break

@@ -22,10 +22,13 @@ class Shape(NamedTuple):
     reach: int  # hours on either side of the focus
     size: int  # unit-hours
     induced: bool = False  # only where the commitment differs from the subproblems' mean, as in RINS
+    spread: int = 0  # and for so many hours around that
 
 
 _SMALL, _INDUCED = Shape(reach=4, size=60), Shape(reach=11, size=190, induced=True)
 SHAPES = (_SMALL, Shape(reach=7, size=80), _INDUCED, _SMALL, Shape(reach=12, size=130), _INDUCED)
+# These can swap one unit's whole run for another's, but take five times as long.
+LONG_SHAPES = (Shape(reach=24, size=400, induced=True, spread=1), Shape(reach=24, size=250, induced=True))
 
 
 class Guide(NamedTuple):
@@ -80,24 +83,26 @@ class Chooser:
             weight = np.abs(on - self._guide.mean_on)[among] @ self._capacity + 1e-9
         return int(among.start + self._random.choice(len(weight), p=weight / weight.sum()))
 
-    def _least_firm(self, on: Bools, near: slice, size: int) -> Bools:
+    def _least_firm(self, on: Bools, near: slice, shape: Shape) -> Bools:
         """Units join at random, but mostly those that the multipliers hold least firmly as they are."""
         guide = self._guide
         firmness = np.where(on == (guide.mean_on[near] > 0.5), guide.firmness[near], 0).clip(*_FIRMNESS)
         switches = np.diff(on, axis=0, prepend=on[:1], append=on[-1:])
         firmness = np.where(switches[:-1] | switches[1:], firmness * _AT_A_SWITCH, firmness)
         firmness = firmness * np.exp(_NOISE * self._random.normal(size=on.shape[1]))
-        return least_firm(np.where(self._changeable[near], firmness, np.inf), size)
+        return least_firm(np.where(self._changeable[near], firmness, np.inf), shape.size)
 
-    def _induced(self, on: Bools, near: slice, size: int) -> Bools:
-        free, order = np.abs(on - self._guide.mean_on[near]) > _DIFFERS, self._random.permutation(on.shape[1])
-        free[:, order[np.cumsum(free.sum(axis=0)[order]) > size]] = False
+    def _induced(self, on: Bools, near: slice, shape: Shape) -> Bools:
+        free = widened(np.abs(on - self._guide.mean_on[near]) > _DIFFERS, shape.spread)
+        order = self._random.permutation(on.shape[1])
+        free[:, order[np.cumsum(free.sum(axis=0)[order]) > shape.size]] = False
         return free
 
     def around(self, on: Bools, violation: Floats, among: slice, shape: Shape) -> Neighbourhood:
         hour, free = self._focus(on, violation, among), np.zeros(on.shape, dtype=bool)
-        near = slice(max(hour - shape.reach, 0), hour + shape.reach + 1)
-        free[near] = (self._induced if shape.induced else self._least_firm)(on[near], near, shape.size)
+        middle = max(min(hour, len(on) - shape.reach - 1), shape.reach) if shape in LONG_SHAPES else hour
+        near = slice(max(middle - shape.reach, 0), middle + shape.reach + 1)
+        free[near] = (self._induced if shape.induced else self._least_firm)(on[near], near, shape)
         if violation.any():  # no price would start the peakers that can mend it
             quick = self._random.permutation(np.flatnonzero(self._quick))[:_MOST_PEAKERS]
             free[max(hour - 1, 0) : hour + 2, quick] = True

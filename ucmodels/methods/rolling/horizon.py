@@ -25,6 +25,7 @@ from ucmodels.methods.rolling.terms import Windows, unserved
 from ucmodels.notes import log, once_each
 from ucmodels.progress import progress
 from ucmodels.result import Result, Window
+from ucmodels.solvers import heap
 
 _FURTHEST_BACK = 336  # steps, or eight windows, or twice the units' memory, whichever is the most
 _ANY_SCHEDULE = 0.99  # a gap
@@ -80,6 +81,7 @@ class _Run:
                     window = kept(result, until - begun.first, begun)
                     if saved:
                         saved.write(number + 1, window)
+                    heap.trim()
                 after = self.states[number].after(window)
                 self.done[number:], self.states[number + 1 :] = [window], [after]
                 bar.update(min(after.first // self._stride, bar.total or 0) - bar.n)

@@ -58,7 +58,7 @@ class Descent:
 
     def __init__(self, dual: Dual) -> None:
         self.dual, (units, hours) = dual, dual.mean_on.shape
-        self._totals = Totals.empty(dual.fleet, hours)
+        self._totals = Totals.empty(dual.fleet, dual.required)
         self._turn = _Turn(
             Workspace.empty(dual.graph, dual.fleet.minimum.shape[1]), np.zeros(hours, np.int64), np.zeros(units)
         )

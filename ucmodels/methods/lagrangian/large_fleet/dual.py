@@ -24,6 +24,7 @@ from ucmodels.methods.lagrangian.storage_subproblem import StorageSubproblem
 _SHORTAGE_STEPS = 10  # for which an hour may stay short of capacity before its multipliers jump
 _BETWEEN_STORAGE = 3  # steps; its LP takes longer than all the units' subproblems
 _AVERAGED_STEPS = 50  # in `mean_on`
+_NO_SURPLUS = 0.05  # of the typical price; above it, only a line or its own cost curtails a renewable
 
 
 class Dual:
@@ -36,8 +37,9 @@ class Dual:
         self.fleet = fleet = Fleet.of(data.arrays, self.order, modes)
         least, most = (limit.sum(axis=1) for limit in case.renewable_range)
         ceiling = data.demand - least + (0 if case.balance == "exact" else np.inf)
-        self._required = required = Requirements(data.demand - most, ceiling, data.reserve, fleet.ceiling)
         hours, units = data.shape
+        no_zones = np.zeros((hours, 0)), np.zeros((hours, 0, units))
+        self._required = required = Requirements(data.demand - most, ceiling, data.reserve, fleet.ceiling, *no_zones)
         self._workers = workers
         self._shares = [np.arange(first, units, threads) for first in range(threads)]
         self._workspaces = [Workspace.empty(self.graph, modes.minimum.shape[1]) for _ in range(threads)]
@@ -66,6 +68,7 @@ class Dual:
         self._side = SideConstraints(data, self.order) if case.reserves or case.budgets else None
         self._storage = StorageSubproblem(data) if case.storage else None
         self._mean_supply = np.zeros((2, hours))  # of energy and reserve, beyond what `_required` counts on
+        self._mean_curtailed = np.zeros(hours)
         self._priced_fleet: Fleet | None = fleet
         self._typical_price = max(float(energy.mean()), 1e-3 * float(average.mean()), 1e-6)
         self._mean_demand = float(data.demand.mean())
@@ -130,32 +133,38 @@ class Dual:
             ceiling=required.ceiling - supply[0],
             reserve=required.reserve - supply[1],
         )
-        self._mean_supply += (supply - np.outer([1, 0], self._withheld()) - self._mean_supply) * weight
+        lost, curtailed = self._withheld()
+        self._mean_supply += (supply - np.outer([1, 0], lost) - self._mean_supply) * weight
+        self._mean_curtailed += (curtailed - self._mean_curtailed) * weight
         if self._side:
-            self._side.step(on, output, spare, held, size, large)
+            self._side.step(on, output, spare, held, size, large, weight)
             premium, m.reserve_premium[:], m.on_cost[:], self.graph.start_charge[:] = self._side.for_units()
             m.premium[:] += premium
             self._priced_fleet = None if self._data.allowances else self.fleet
         self._update(required, size, relative_size, large)
         return bound
 
-    def _withheld(self) -> Floats:
-        """The links' losses, and what renewables that have a cost don't produce at these prices."""
+    def _withheld(self) -> tuple[Floats, Floats]:
+        """The links' losses, and what renewables don't produce because of their own cost or of a full line."""
         if not self.congestion:
-            return np.zeros(len(self._data.demand))
+            return (none := np.zeros(len(self._data.demand))), none
         d, others = self._data, self.congestion.others
-        unused = (d.other_most - others)[:, : d.other_kinds[0]][:, self._has_a_cost]
-        return unused.sum(axis=1) - (others * d.other_yield)[:, d.other_kinds[1] :].sum(axis=1)
+        wanted = self._multipliers.system[:, [ENERGY]] > _NO_SURPLUS * self._typical_price
+        unused = (d.other_most - others)[:, : d.other_kinds[0]] * (self._has_a_cost | wanted)
+        return -(others * d.other_yield)[:, d.other_kinds[1] :].sum(axis=1), unused.sum(axis=1)
 
     @property
     def required(self) -> Requirements:
-        """For a heuristic: what is left once storage does what it has of late. Zones count only by their size."""
+        """For a heuristic: what is left once storage does what it has of late."""
         zones, required = self._data.requirements, self._required
+        if self._side:
+            required = required._replace(zones=self._side.left_to_cover, covers=self._side.covers)
         up, down = (
             np.max([zone.amount * (zone.up == way and np.isinf(zone.shortfall_cost)) for zone in zones], axis=0)
             for way in (True, False)
         )
-        return required._replace(reserve=up, ceiling=required.ceiling - down).less(*self._mean_supply)
+        demand, ceiling = required.demand + self._mean_curtailed, required.ceiling - down
+        return required._replace(demand=demand, reserve=up, ceiling=ceiling).less(*self._mean_supply)
 
     @property
     def priced_fleet(self) -> Fleet:

@@ -106,11 +106,12 @@ class Requirements(NamedTuple):
     ceiling: Floats  # the most that they may produce, with all curtailment
     reserve: Floats
     cap: Floats  # [t, g] MW that a unit isn't counted on to exceed
+    zones: Floats  # [t, zone] reserve that the units that are on must cover
+    covers: Floats  # [t, zone, g] and what each counts for
 
     def less(self, output: Floats, reserve: Floats | float = 0) -> "Requirements":
-        return Requirements(
-            self.demand - output, self.ceiling - output, np.maximum(0, self.reserve - reserve), self.cap
-        )
+        left = np.maximum(0, self.reserve - reserve)
+        return self._replace(demand=self.demand - output, ceiling=self.ceiling - output, reserve=left)
 
 
 class Workspace(NamedTuple):

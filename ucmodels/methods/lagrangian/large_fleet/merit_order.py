@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucmodels.case.frozen import Floats, Ints
+from ucmodels.methods.lagrangian.graph import OFF
 from ucmodels.methods.lagrangian.jit import compiled, inlined
 from ucmodels.methods.lagrangian.large_fleet.fleet import Fleet, Requirements, base_cost
 
@@ -13,7 +14,7 @@ class Penalties(NamedTuple):
     """By hour, for each MW."""
 
     unserved: Floats  # of demand that is unmet
-    violation: Floats  # by which the reserve or the ceiling is missed
+    violation: Floats  # by which a reserve or the ceiling is missed
 
 
 class Totals(NamedTuple):
@@ -23,11 +24,13 @@ class Totals(NamedTuple):
     cost: Floats  # [t, place + 1]
     minimum: Floats  # [t]
     capacity: Floats  # [t]
+    covered: Floats  # [t, zone]
 
     @classmethod
-    def empty(cls, fleet: Fleet, hours: int) -> "Totals":
+    def empty(cls, fleet: Fleet, required: Requirements) -> "Totals":
+        hours = len(required.demand)
         shape = (hours, fleet.merit_order.shape[1] + 1)
-        return cls(np.zeros(shape), np.zeros(shape), np.zeros(hours), np.zeros(hours))
+        return cls(np.zeros(shape), np.zeros(shape), np.zeros(hours), np.zeros(hours), np.zeros(required.zones.shape))
 
 
 class MeritOrder(NamedTuple):
@@ -60,6 +63,10 @@ def update_totals(merit: MeritOrder, paths: Ints, t: int) -> None:
     for g in range(len(paths)):
         totals.minimum[t] += fleet.minimum[g, paths[g, t]]
         totals.capacity[t] += _capacity(merit, t, g, paths[g, t])
+    for zone in range(totals.covered.shape[1]):
+        totals.covered[t, zone] = 0.0
+        for g in range(len(paths)):
+            totals.covered[t, zone] += merit.required.covers[t, zone, g] * (paths[g, t] != OFF)
 
 
 @inlined
@@ -92,6 +99,9 @@ def dispatch_cost(merit: MeritOrder, t: int, g: int, now: int, m: int) -> float:
     energy, unserved = _energy_cost(merit, t, g, now, m, missing)
     unserved = max(unserved, min(missing, minimum + missing + required.reserve[t] - capacity))
     violation = max(0.0, minimum + required.reserve[t] - capacity) + max(0.0, minimum - required.ceiling[t])
+    for zone in range(totals.covered.shape[1]):
+        covered = totals.covered[t, zone] + required.covers[t, zone, g] * ((m != OFF) - (now != OFF))
+        violation += max(0.0, required.zones[t, zone] - covered)
     return energy + merit.penalties.unserved[t] * unserved + merit.penalties.violation[t] * violation
 
 

@@ -84,7 +84,8 @@ class _Route:
     def descend(self) -> None:
         best, heuristic = self.best, self.heuristic
         self.settled = settled = self.ascend(FIRST) < max(1e-4, self.gap / 3 * self.thrifty)
-        if best.gap > self.gap and (self.easy or self.clock.expired or not self.dual.congested):
+        enough = self.easy or (settled and self.thrifty)
+        if best.gap > self.gap and (enough or self.clock.expired or not self.dual.congested):
             heuristic.from_subproblems()
         if heuristic.done or self.easy:
             return
@@ -111,6 +112,8 @@ class _Route:
         elif not doubtful and (self.slow or self.dual.congested or best.schedule is None):
             search.dive()
         postponed = relaxes or (self.settled and self.thrifty)
+        if self.thrifty and not postponed:
+            search.until_stalled(self.workers, 0.25)
         if not (search.done or doubtful or postponed):
             self.ascend(FINE)
         search.until_stalled(self.workers, 1 if _fits_whole(data) else 3)  # else it goes on beside branch and bound

@@ -35,8 +35,15 @@ class SideConstraints:
             }
             for kind, own in (("units", order), ("storage", np.arange(len(data.case.storage))))
         )
+        self.covers = self._covers.transpose(2, 0, 1).copy()  # [t, zone, g], for the descent
+        self._mean_stored = np.zeros(self._amounts.shape)
         self._charges = np.zeros((len(data.allowances), 2))  # on each budget's maximum and minimum
         self._charge_direction = np.zeros(self._charges.shape)
+
+    @property
+    def left_to_cover(self) -> Floats:
+        """[t, zone], once the storage holds what it has of late."""
+        return (self._amounts - self._mean_stored)[self._covering].T.copy()
 
     def zone_prices(self, up: bool, kind: str = "units") -> Floats:
         """[plant, t]"""
@@ -64,14 +71,23 @@ class SideConstraints:
         return float((self._prices * self._amounts).sum() - charged)
 
     def step(
-        self, on: Bools, output: Floats, spare: Floats, stored: dict[bool, Floats], size: Floats, large: float
+        self,
+        on: Bools,
+        output: Floats,
+        spare: Floats,
+        stored: dict[bool, Floats],
+        size: Floats,
+        large: float,
+        weight: float,
     ) -> None:
-        """`stored` is the storage's reserve, up and down."""
+        """`stored` is the storage's reserve, up and down, which has that `weight` in its moving average."""
         d, order = self._data, self._order
-        short = self._amounts.copy()
+        by_storage = sum(product(self._storage[way], stored[way].T) for way in (True, False))
+        self._mean_stored += (by_storage - self._mean_stored) * weight
+        short = self._amounts - by_storage
         short[self._covering] -= np.einsum("gt,zgt->zt", on, self._covers)
         for way, held in ((True, spare), (False, output - on * self._least)):
-            short -= product(self._units[way], held) + product(self._storage[way], stored[way].T)
+            short -= product(self._units[way], held)
         scale = np.clip(2 * self._amounts.mean(axis=1, keepdims=True), 1e-3, large)
         self._direction += (1 - MOMENTUM) * (np.clip(short / scale, -2, 2) - self._direction)
         self._prices = np.clip(self._prices + size * self._direction, 0, self._highest)
