@@ -13,14 +13,19 @@ _BYTES = Footprint(variables=1000, rows=1000, nonzeros=250)
 _BASE = Footprint(variables=6, rows=8, nonzeros=30)  # for each unit and hour
 
 
-def estimate(case: Case, formulation: Formulation) -> Footprint:
+def _of_network(case: Case, lazy_lines: bool) -> Footprint:
+    if not case.network:
+        return Footprint()
+    shedding = len(case.network.buses) if case.unserved_cost is not None else 0
+    limits = 2 * case.hours * len(case.network.lines) * (not lazy_lines)
+    secure = 2 * case.hours * len(limits_of(case.network).row) if limits and case.network.contingencies else 0
+    return Footprint(shedding * case.hours, limits + secure, limits * (len(case.units) + shedding) + 2 * secure)
+
+
+def estimate(case: Case, formulation: Formulation, lazy_lines: bool = False) -> Footprint:
+    """With `lazy_lines`, a line's limit is never stated unless it is violated, and so takes no room."""
     case = per_step(case)
-    cells, limits = len(case.units) * case.hours, 2 * case.hours * len(case.network.lines if case.network else ())
-    shedding = len(case.network.buses) if case.network and case.unserved_cost is not None else 0
-    network = Footprint(shedding * case.hours, limits, limits * (len(case.units) + shedding))
-    if case.network and case.network.contingencies:
-        secure = 2 * case.hours * len(limits_of(case.network).row)
-        network = Footprint(network.variables, network.rows + secure, network.nonzeros + 2 * secure)
+    cells, network = len(case.units) * case.hours, _of_network(case, lazy_lines)
     if not case.units:
         return network
     own = formulation.footprint(case) if formulation.footprint else Footprint()
@@ -28,8 +33,8 @@ def estimate(case: Case, formulation: Formulation) -> Footprint:
     return Footprint(*(cells * base + sum(others) for base, *others in added))
 
 
-def require_memory(case: Case, formulation: Formulation) -> None:
-    size = estimate(case, formulation)
+def require_memory(case: Case, formulation: Formulation, lazy_lines: bool = False) -> None:
+    size = estimate(case, formulation, lazy_lines)
     needed, present = sum(count * each for count, each in zip(size, _BYTES, strict=True)), psutil.virtual_memory().total
     if needed > present:
         raise TooLargeError(

@@ -115,7 +115,7 @@ class _Solve:
         dispatcher = "gurobi" if self.solver == "gurobi" else "highs"  # the others are for branch and bound
         core = route.load().solve(best, request.gap, self.clock, request.threads, dispatcher)
         if core and self._unfinished(best):
-            require_memory(self.case, names.formulation())
+            require_memory(self.case, names.formulation(), lazy_lines=True)
             self._announce_branching(best)
             self.solver, found = core().run(request.solver, request.threads)
             self.solution = replace(found, status="time_limit")  # only the incumbent's gap can tell otherwise

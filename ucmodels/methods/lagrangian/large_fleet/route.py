@@ -44,6 +44,7 @@ MANY_SLOW_UNITS = 200  # with so many ramps, which it can't see, the descent is 
 MUCH_DOUBT = 0.1  # the share of unit-hours in doubt beyond which a dive is slow, and seldom ends in a schedule
 MOVABLE = 0.1  # the firmness up to which a unit takes part in the local search
 LOOSE_GAP = 0.005
+BRIEFLY = 0.25  # of the neighbourhood search's usual patience
 LONGEST_EXACT = 200  # hours, for a core in which all may be free. The fixing's work grows with their square.
 MOST_MATCHES = 500_000  # of a stop with a start, in such a core
 
@@ -113,10 +114,11 @@ class _Route:
             search.dive()
         postponed = relaxes or (self.settled and self.thrifty)
         if self.thrifty and not postponed:
-            search.until_stalled(self.workers, 0.25)
+            search.until_stalled(self.workers, BRIEFLY)
         if not (search.done or doubtful or postponed):
             self.ascend(FINE)
-        search.until_stalled(self.workers, 1 if _fits_whole(data) else 3)  # else it goes on beside branch and bound
+        # Where the whole fits into a core, the search goes on beside branch and bound.
+        search.until_stalled(self.workers, BRIEFLY if relaxes else 1 if _fits_whole(data) else 3)
         if postponed and not (search.done or doubtful):
             self.ascend(FINE)
         return search
