@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import cached_property
 from itertools import count, cycle, islice
 from typing import Any, NamedTuple
 
@@ -44,10 +45,12 @@ _DIVE_SIZE = 8  # unit-hours for each hour
 _NODE_LIMIT = 20
 _RELAXING = 0.7  # the most of the remaining time that the whole LP may take
 _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to mend a violation
+_NEAR_WITH_STORAGE = 1.5  # times the gap: the dispatch saves more, as no window pins the levels there
 _DAY = 24
 _SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
-_IDLE = 2  # such steps that close little of the gap, before a long neighbourhood is tried
+BRIEFLY = 0.25  # of that patience, where something else is still to be tried
+_IDLE = 2  # steps for each two days that close little of the gap, before a long neighbourhood is tried
 
 
 class _Move(NamedTuple):
@@ -156,11 +159,14 @@ class NeighbourhoodSearch:
                 break
         self.offer()
 
+    @cached_property
     def _relaxed(self) -> tuple[Core, Solution] | None:
         """The LP relaxation of the whole problem. It gives a bound, and guides the search from then on."""
         everywhere = np.ones(self.data.shape, dtype=bool)
         settings = replace(self._settings, clock=self.clock.share(_RELAXING))
         whole = CoreSolver(Core(self.data, everywhere, everywhere), self.watched, settings)
+        if not self.best.case.network:  # presolve then finds little, and takes as long as the simplex method
+            whole.lp.highs.setOptionValue("presolve", "off")
         if (found := whole.relaxation()).status != "optimal" or found.values is None:
             return None
         self.best.raise_bound(found.objective)
@@ -184,18 +190,18 @@ class NeighbourhoodSearch:
         It takes longer than all the subgradient steps. But its flow covers tell it what no multiplier can: that a
         unit which a line holds back must pay its whole no-load cost.
         """
-        if self._relaxed():
+        if self._relaxed:
             level = self._guide.mean_on
             solver = self._across_horizon(level > 0.5, widened(abs(level - level.round()) > FRACTIONAL))
             self._take_if_cheaper(solver, found := solver.dive(solver.relaxation(), self.gap / 10 * self._scale))
             if not self.done:
                 self._branch(solver, found.values)
 
-    def piece_together(self, workers: Executor) -> None:
-        """Solve blocks of hours. Then free what they would change, and the hours around their cuts."""
-        if not (relaxed := self._relaxed()) or self.done:
+    def piece_together(self, workers: Executor, days: int) -> None:
+        """Solve blocks of up to so many days. Then free what they would change, and the hours around their cuts."""
+        if not (relaxed := self._relaxed) or self.done:
             return
-        pieced = solve_in_blocks(*relaxed, 2 * _DAY, self.gap / 4 * self._scale, self._settings, workers.map)
+        pieced = solve_in_blocks(*relaxed, days * _DAY, self.gap / 4 * self._scale, self._settings, workers.map)
         self.best.raise_bound(pieced.bound)
         if not self.done:
             at_cuts = np.zeros_like(self.on)
@@ -250,7 +256,8 @@ class NeighbourhoodSearch:
         self._failures = self._failures + 1 if self.violation.sum() >= max(0.9 * violated, 1e-9) else 0
         if not moves and self.violation.any():
             self._raise_penalty(1.25)
-        if self.best.schedule is None or self.cost - self.best.bound <= self.gap * abs(self.cost):
+        near = self.gap * (_NEAR_WITH_STORAGE if self.best.case.storage else 1) * abs(self.cost)
+        if self.best.schedule is None or self.cost - self.best.bound <= near:
             self.offer()
 
     def until_stalled(self, workers: Executor, patience: float = 1) -> None:

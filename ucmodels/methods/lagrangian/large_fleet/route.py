@@ -22,7 +22,7 @@ from ucmodels.methods.lagrangian.large_fleet.descent import Descent
 from ucmodels.methods.lagrangian.large_fleet.dual import Dual
 from ucmodels.methods.lagrangian.large_fleet.heuristic import PrimalHeuristic
 from ucmodels.methods.lagrangian.large_fleet.subproblems import solve_subproblems
-from ucmodels.methods.lns import NeighbourhoodSearch
+from ucmodels.methods.lns import BRIEFLY, NeighbourhoodSearch
 from ucmodels.progress import progress
 from ucmodels.result import Incumbent
 
@@ -44,7 +44,6 @@ MANY_SLOW_UNITS = 200  # with so many ramps, which it can't see, the descent is 
 MUCH_DOUBT = 0.1  # the share of unit-hours in doubt beyond which a dive is slow, and seldom ends in a schedule
 MOVABLE = 0.1  # the firmness up to which a unit takes part in the local search
 LOOSE_GAP = 0.005
-BRIEFLY = 0.25  # of the neighbourhood search's usual patience
 LONGEST_EXACT = 200  # hours, for a core in which all may be free. The fixing's work grows with their square.
 MOST_MATCHES = 500_000  # of a stop with a start, in such a core
 

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ from ucmodels.methods.lagrangian.small_fleet.dual import Dual
 from ucmodels.methods.lagrangian.small_fleet.hour_subproblem import solve_hours
 from ucmodels.methods.lagrangian.small_fleet.storage import StoragePrices
 from ucmodels.methods.lagrangian.small_fleet.system import System, in_merit_order
-from ucmodels.methods.lns import NeighbourhoodSearch
+from ucmodels.methods.lns import BRIEFLY, NeighbourhoodSearch
 from ucmodels.progress import progress
 from ucmodels.result import Incumbent
 
@@ -35,12 +36,13 @@ class Round(NamedTuple):
     first_size: float  # of a step, as a share of the unit's hourly cost at full load
     last_size: float
     beam_width: int
+    block_days: int = 0  # with storage, the longest of the blocks of hours that follow
 
 
 QUICK_ROUND = Round(steps=200, first_size=0.3, last_size=0.01, beam_width=20)  # often enough for a gap of 1%
 ROUNDS = (
-    Round(steps=600, first_size=0.2, last_size=0.002, beam_width=60),
-    Round(steps=1200, first_size=0.03, last_size=0.001, beam_width=60),
+    Round(steps=600, first_size=0.2, last_size=0.002, beam_width=60, block_days=1),
+    Round(steps=1200, first_size=0.03, last_size=0.001, beam_width=60, block_days=2),
 )
 STEPS_PER_EVALUATION = 10
 STORAGE_STEPS = 2  # for each evaluation
@@ -85,7 +87,7 @@ def solve(best: Incumbent, gap: float, clock: Clock, threads: int | None, solver
             if best.gap > gap:
                 heuristic.search((QUICK_ROUND if ascent.expired else plan).beam_width)
             if storage and best.schedule and not heuristic.done and plan != QUICK_ROUND:
-                heuristic.search_neighbourhoods(workers, plan == ROUNDS[0] and case.hours <= LONGEST_IN_BLOCKS)
+                heuristic.search_neighbourhoods(workers, plan.block_days * (case.hours <= LONGEST_IN_BLOCKS))
             if heuristic.done or (plan == ROUNDS[0] and case.hours * len(order) <= EASY_MIP):
                 return
         trees, gaps = [BranchAndBound(block) for block in blocks(dual, cuts(dual))], [best.gap]
@@ -146,15 +148,18 @@ class _PrimalHeuristic:
             if not (turn and self.done):
                 self._search(storage.held_to(output, freedom), width)
 
-    def search_neighbourhoods(self, workers: Executor, in_blocks: bool) -> None:
-        """The beam can't move energy in time. A core problem changes the commitment and the storage's use together."""
+    @cached_property
+    def _neighbourhoods(self) -> NeighbourhoodSearch:
         mean_on = self._dual.mean_on[np.argsort(self._order)].T
         guide = neighbourhoods.Guide(mean_on, abs(2 * mean_on - 1), 0 * mean_on, 0 * mean_on[:, 0])
-        search = NeighbourhoodSearch(self._best, Data(self._best.case, self._gap / 100), guide, self._gap, self._clock)
-        search.start()
-        if in_blocks:
-            search.piece_together(workers)
-        search.until_stalled(workers)
+        return NeighbourhoodSearch(self._best, Data(self._best.case, self._gap / 100), guide, self._gap, self._clock)
+
+    def search_neighbourhoods(self, workers: Executor, block_days: int) -> None:
+        """The beam can't move energy in time. A core problem changes the commitment and the storage's use together."""
+        (search := self._neighbourhoods).start()
+        if block_days:
+            search.piece_together(workers, block_days)
+        search.until_stalled(workers, BRIEFLY if block_days == 1 else 1)
 
     def _search(self, system: System, width: int) -> None:
         dual = self._dual

@@ -9,7 +9,7 @@ from ucmodels.methods.lagrangian.small_fleet.system import System
 from ucmodels.methods.lagrangian.storage_subproblem import StorageSubproblem
 
 _MOMENTUM = 0.5
-_STEP = 0.4  # as a share of the units' step
+_STEP = 2  # times the units' step
 _AVERAGED_STEPS = 15
 
 
