@@ -1,10 +1,14 @@
 import subprocess
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
+from places import TESTS
 
 import ucmodels as uc
+from ucmodels.clock import Clock
 
 
 def test_json_is_one_object_with_the_schedule(command):
@@ -120,3 +124,24 @@ def test_run_passes_parameters_to_the_notebook(command):
     notebook = Path("results/montero.twelve-months.ipynb").read_text(encoding="utf-8")
     assert code == 0
     assert "Feb|72|" in notebook
+
+
+@pytest.mark.parametrize(("limit", "left"), [(100, 70), (10, 0.001)])
+def test_reading_the_case_counts_toward_the_time_limit(command, monkeypatch, limit, left):
+    now, asked, read, run = [0], [], uc.api.read_case, uc.api.methods.run
+
+    def slow(*args, **options):
+        now[0] += 30
+        return read(*args, **options)
+
+    def noting(case, formulation, request):
+        asked.append(request.time_limit)
+        return run(case, formulation, replace(request, time_limit=None))
+
+    for module in ("api", "cli"):
+        monkeypatch.setattr(f"ucmodels.{module}.Clock", partial(Clock, now=lambda: now[0]))
+    monkeypatch.setattr(uc.api, "read_case", slow)
+    monkeypatch.setattr(uc.api.methods, "run", noting)
+    uc.solve(path := TESTS / "user-files" / "just-over-capacity.json", time_limit=limit)
+    command("solve", path, "--time-limit", limit)
+    assert asked == [left, left]

@@ -1,6 +1,7 @@
 """The calls that a user makes. The command line is a thin layer over them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ucmodels.case import Case
+from ucmodels.clock import Clock
 from ucmodels.datasets.bundled import BUNDLED
 from ucmodels.dispatch.elastic import nearest_dispatch
 from ucmodels.dispatch.hourly import dispatch
@@ -137,7 +139,7 @@ def solve(
     it holds reserves for any output within that share of the forecast, or within the envelope of a table of scenarios.
     """
     known = warm_start.commitment if isinstance(warm_start, Result) else warm_start
-    request = Request(method, solver, gap, time_limit, threads, relax, known)
+    request, reading = Request(method, solver, gap, time_limit, threads, relax, known), Clock()
     case = load(
         case,
         hours=hours,
@@ -161,6 +163,7 @@ def solve(
         return rolling.run(case, chosen, request, window, advance, saved)
     if advance is not None or checkpoint is not None:
         raise InputError("advance and checkpoint belong to a rolling horizon, which needs a window")
+    request = replace(request, time_limit=reading.left_of(time_limit))
     if scenarios is not None:
         return uncertain.solve(case, _scenarios(scenarios), chosen, request)
     if renewable_range is None:

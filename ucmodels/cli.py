@@ -16,6 +16,7 @@ import pandas as pd
 from ucmodels import api
 from ucmodels.case import Case
 from ucmodels.case.stamps import as_text
+from ucmodels.clock import Clock
 from ucmodels.errors import InputError, unknown_name
 from ucmodels.formulations.own_modules import OwnModules
 from ucmodels.methods.request import METHODS, SOLVERS
@@ -58,9 +59,11 @@ def _print_table(table: pd.DataFrame, as_json: bool = False) -> None:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    case = _case(arguments)
+    reading, case = Clock(), _case(arguments)
     for out in arguments.out:
         prepare(case, out)  # before the solve, so that a bad path loses no work
+    if arguments.window is None:
+        arguments.time_limit = reading.left_of(arguments.time_limit)
     ways = {name: getattr(arguments, name) for name in ("relax", "window", "advance", "scenarios", "renewable_range")}
     checkpoint = windows_folder(arguments.out[-1]) if arguments.out and arguments.window is not None else None
     result = api.solve(case, arguments.formulation, checkpoint=checkpoint, **ways, **_options(arguments))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _OVERTIME = 1  # second
+_MOMENT = 1e-3
 _GRACE = 0.5  # seconds of closing work for which no time is set aside
 
 
@@ -63,6 +64,10 @@ class Clock:
     def share(self, fraction: float) -> "Clock":
         """A clock for that much of the time that is left."""
         return Clock(fraction * self.remaining, self, self._now, self.counts_cpu)
+
+    def left_of(self, limit: float | None) -> float | None:
+        """Of a limit that began with this clock. Some is always left, and a limit that is invalid stays so."""
+        return max(limit - self.elapsed, min(limit, _MOMENT)) if limit else limit
 
     def overtime(self) -> "Clock":
         """For closing work: it expires when this one is overdue, and doesn't heed Ctrl-C."""

@@ -82,3 +82,13 @@ def test_the_cost_that_the_windows_add_up_to_is_the_checkers(seed):
             afresh.consider(dispatch(afresh.case, search.on))
             assert search.best.bound <= afresh.objective <= search.cost + 1e-3
     assert search.violation.any() or search.cost <= 1.02 * afresh.objective
+
+
+@pytest.mark.slow
+def test_a_run_longer_than_any_short_neighbourhood_is_swapped():
+    """Each unit must stay on to the end once it starts, and only one fits under the demand."""
+    alike = {"p_min": 60, "p_max": 100, "min_up": 48}
+    units = [uc.Unit(name=name, marginal_cost=cost, **alike) for name, cost in (("dear", 2), ("cheap", 1))]
+    best = Incumbent(case := uc.Case(units=units, demand=[0] + [80] * 47))
+    best.consider(dispatch(case, np.outer(np.arange(48) > 0, [True, False])))
+    assert after_steps(searching(best), 4) == pytest.approx(47 * 80)

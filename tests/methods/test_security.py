@@ -13,6 +13,7 @@ import ucmodels as uc
 from ucmodels.case.grid import Limits
 from ucmodels.clock import Clock
 from ucmodels.evaluate.flows import PowerFlow
+from ucmodels.formulations.memory import estimate
 from ucmodels.methods.core.data import Data
 from ucmodels.methods.lagrangian.large_fleet import probing
 from ucmodels.methods.lns import NeighbourhoodSearch
@@ -106,3 +107,10 @@ def test_the_relaxation_charges_a_unit_that_a_line_holds_back_its_whole_no_load_
     search.round_relaxation()
     assert bound <= 8150 + 1e-6, "the multipliers charge a quarter of it"
     assert (best.bound, best.objective) == pytest.approx((8600, 8600))
+
+
+def test_lazy_lines_count_for_nothing_in_the_memory_needed():
+    case = uc.load("ieee118-00", hours=24)
+    secure, exact = case.replace(network=case.network.replace(contingencies="all")), uc.formulation()
+    assert estimate(secure, exact, lazy_lines=True) == estimate(case.replace(network=None), exact)
+    assert estimate(secure, exact).rows > estimate(case, exact).rows

@@ -13,7 +13,10 @@ class Factorised:
     def __init__(self, symmetric: Any) -> None:
         from scipy.sparse.linalg import splu
 
-        self._factors = splu(symmetric.tocsc(), "MMD_AT_PLUS_A")
+        # Pivots from off the diagonal would undo the ordering that keeps the factors sparse.
+        self._factors = splu(
+            symmetric.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+        )
 
     def solve(self, columns: Floats) -> Floats:
         solved = np.empty(columns.shape)

@@ -11,9 +11,11 @@ from ucmodels.dispatch.operation import Operation
 from ucmodels.dispatch.watched import Watched
 from ucmodels.solvers.problem import Problem, Settings, Solution
 from ucmodels.solvers.row_generation import generate_rows
+from ucmodels.solvers.sifting import SiftedLp
 from ucmodels.solvers.warm import WarmLp
 
 _NEARLY_FULL = 0.1  # a line with less than this share of its limit to spare is watched
+_MANY_TO_SHED = 2000  # buses times hours
 
 
 class LazyLines:
@@ -33,7 +35,11 @@ class LazyLines:
     @property
     def lp(self) -> WarmLp:
         if self._warm is None:
-            self._warm = WarmLp(self._problem(), self.settings)
+            problem, shed = self._problem(), self.operation.shedding
+            if shed.sum() < _MANY_TO_SHED:
+                self._warm = WarmLp(problem, self.settings)
+            else:
+                self._warm = SiftedLp(problem, self.settings, shed, needless=self.operation.is_elastic)
         return self._warm
 
     def _watch_overloads(self, values: Floats) -> bool:
@@ -55,6 +61,15 @@ class LazyLines:
 
     def relaxation(self) -> Solution:
         return generate_rows(self.lp.solution, self._watch_overloads)
+
+    def shedding_as_in_lp(self, problem: Problem) -> Problem:
+        """For a heuristic: it may shed load only where the LP has had a use for that."""
+        if not isinstance(self._warm, SiftedLp):
+            return problem
+        unused = self._warm.left_out & self.operation.shedding
+        matrix = problem.matrix.multiply(~unused).tocsr()
+        matrix.eliminate_zeros()
+        return replace(problem, matrix=matrix, upper=np.where(unused, 0, problem.upper))
 
     def afresh(
         self, solver: str, changed: Callable[[Problem], Problem] = lambda same: same, **settings: object

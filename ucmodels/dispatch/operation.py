@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ucmodels.case.frozen import Bools, Floats, Ints
 from ucmodels.dispatch.data import Allowance, Data, Requirement, product
-from ucmodels.dispatch.layout import Layout, Sums
+from ucmodels.dispatch.layout import CONSTANT, Layout, Sums
 from ucmodels.dispatch.storage import Stores
 from ucmodels.dispatch.units import Commitment, Outputs
 from ucmodels.dispatch.watched import Watched
@@ -149,6 +149,16 @@ class Operation:
                 self._layout.require(used, upper=limit, priced=self.prices_all)
                 self._spending.append((number, sign, used))
         return overrun
+
+    @property
+    def is_elastic(self) -> bool:
+        return self._penalty is not None
+
+    @property
+    def shedding(self) -> Bools:
+        """By column, whether it is load that a bus sheds."""
+        columns = self.others.column[:, slice(*self.data.other_kinds)]
+        return np.bincount(columns[columns != CONSTANT], minlength=len(self.problem.cost)) > 0
 
     def reserve_rows(self) -> Ints:
         """By hour and requirement, if it `prices_all`."""

@@ -42,7 +42,6 @@ from ucmodels.solvers.problem import Settings, Solution, unheard
 _PENALTY = 300  # times the mean cost of a MWh, at first; relieving a line by 1 MW can take hundreds from distant units
 _DIVE_HOURS = 96
 _DIVE_SIZE = 8  # unit-hours for each hour
-_NODE_LIMIT = 20
 _RELAXING = 0.7  # the most of the remaining time that the whole LP may take
 _GROWTH, _MOST_GROWTH = 0.1, 1.5  # of a neighbourhood, with each failure to mend a violation
 _NEAR_WITH_STORAGE = 1.5  # times the gap: the dispatch saves more, as no window pins the levels there
@@ -181,7 +180,7 @@ class NeighbourhoodSearch:
 
     def _branch(self, solver: CoreSolver, start: Floats | None) -> None:
         target = self.best.bound + self.gap * self._scale
-        found = solver.branch_and_bound(start, gap=self.gap / 10, target=target, node_limit=_NODE_LIMIT)
+        found = solver.improve(start, gap=self.gap / 10, target=target)
         self._take_if_cheaper(solver, found)
 
     def round_relaxation(self) -> None:
@@ -223,7 +222,7 @@ class NeighbourhoodSearch:
             share = (near.hours.stop - near.hours.start) / self.data.shape[0]
             gap, needed = share * self.gap / 10, self.cost - self.best.bound - self.gap * self._scale
             target = now.objective - needed if needed > 0 else None
-            found = solver.branch_and_bound(now.values, gap=gap, target=target, node_limit=_NODE_LIMIT)
+            found = solver.improve(now.values, gap=gap, target=target)
         if found.values is None or (solver.core.on.at(found.values).round() == self.on).all():
             return None
         gain = now.objective - found.objective

@@ -11,6 +11,7 @@ from ucmodels.methods.core.problem import Core
 from ucmodels.solvers.problem import Settings, Solution
 
 FRACTIONAL = 1e-4
+_NODE_LIMIT = 20
 
 
 class CoreSolver(LazyLines):
@@ -26,6 +27,10 @@ class CoreSolver(LazyLines):
 
     def branch_and_bound(self, start: Floats | None, solver: str = "highs", **settings: Any) -> Solution:
         return self.afresh(solver, start={} if start is None else dict(enumerate(start.tolist())), **settings)
+
+    def improve(self, start: Floats | None, **settings: Any) -> Solution:
+        """A short branch and bound, whose bound means nothing."""
+        return self.branch_and_bound(start, changed=self.shedding_as_in_lp, node_limit=_NODE_LIMIT, **settings)
 
     def dive(self, found: Solution, tolerance: float) -> Solution:
         """From the relaxation, fix the most decided of the large units, one unit-hour at a time.
