@@ -105,12 +105,12 @@ def sweep(
     grid = list(product(_entries(cases), _formulations(formulations), _seeds(seeds), range(len(options))))
     records = Store.at(store, fresh, workers)
 
-    tables = []
+    tables, digests = [], dict[Any, str]()
     with using_scheduler(scheduler):
         for batch in [[horizon] for horizon in horizons] if stop_at_timeout else [horizons]:
             cells = list(product(batch, grid))
             jobs = [
-                _job(entry, formulation, {"hours": horizon, "seed": seed, **options[option]}, folder)
+                _job(entry, formulation, {"hours": horizon, "seed": seed, **options[option]}, folder, digests)
                 for horizon, (entry, formulation, seed, option) in cells
             ]
             table = tidy(raced(records, jobs)).assign(case=[entry.label for _, (entry, *_) in cells])
@@ -200,8 +200,13 @@ def _require_distinct(what: str, labels: list[Any], advice: str) -> None:
         raise InputError(f"two different {what} are called {repeated[0]!r}, so their rows would look alike. {advice}")
 
 
-def _job(entry: _Entry, formulation: str | Formulation | None, options: dict[str, Any], folder: str) -> Solve:
-    """A user's own case or formulation has a digest in its record's name, so an edit loses no earlier run."""
+def _job(
+    entry: _Entry, formulation: str | Formulation | None, options: dict[str, Any], folder: str, digests: dict[Any, str]
+) -> Solve:
+    """A user's own case or formulation has a digest in its record's name, so an edit loses no earlier run.
+
+    `digests` keeps those of the models, as each takes a build and serves every seed.
+    """
     if entry.case is None:
         if not isinstance(formulation, str):
             raise InputError(f"the case {entry.label!r} is None, so only a named formulation can have a record of it")
@@ -212,8 +217,10 @@ def _job(entry: _Entry, formulation: str | Formulation | None, options: dict[str
     case = api.load(entry.case, hours=options["hours"])
     label = entry.case if bundled else _file_safe(entry.label) + ("" if folder else f"-{digest(case)}")
     if isinstance(formulation, Formulation):
-        built = (portable_digest if options["protocol"] else model_digest)(formulation.reads(case), formulation)
-        own, name = formulation, f"{_file_safe(formulation.name)}-{built}"
+        of_model = portable_digest if options["protocol"] else model_digest
+        if (key := (id(entry), id(formulation), options["hours"], of_model)) not in digests:
+            digests[key] = of_model(formulation.reads(case), formulation)
+        own, name = formulation, f"{_file_safe(formulation.name)}-{digests[key]}"
     else:
         own, name = None, formulation or names.chosen_for(case, None).name
     return Solve(Run(case=label, formulation=name, **options), None if bundled else case, own, folder)
