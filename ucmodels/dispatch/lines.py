@@ -72,14 +72,18 @@ class LazyLines:
         return replace(problem, matrix=matrix, upper=np.where(unused, 0, problem.upper))
 
     def afresh(
-        self, solver: str, changed: Callable[[Problem], Problem] = lambda same: same, **settings: object
+        self,
+        solver: str,
+        changed: Callable[[Problem], Problem] = lambda same: same,
+        give_up: Callable[[Floats], bool] = lambda _: False,
+        **settings: object,
     ) -> Solution:
-        """For a problem that isn't an LP on HiGHS, or that is first `changed`."""
+        """For a problem that isn't an LP on HiGHS, or that is first `changed`. `give_up` is as in `generate_rows`."""
         own = replace(self.settings, **settings)  # type: ignore[arg-type]
         return generate_rows(
             lambda: solvers.solve(solver, changed(self._problem()), own),
             self._watch_overloads,
-            lambda _: own.clock.expired,
+            lambda values: own.clock.expired or give_up(values),
         )
 
     def flow_duals(self, duals: Floats) -> Floats:

@@ -84,6 +84,10 @@ class NeighbourhoodSearch:
         self._guide, self._chooser = guide, Chooser(self.data, guide)
         self._state = self._state._replace(held=far_from_margin(self.data, guide))
 
+    def heed(self, clock: Clock) -> None:
+        """From now on, a core problem also ends when this clock expires."""
+        self._settings = replace(self._settings, clock=clock)
+
     @property
     def done(self) -> bool:
         return self.best.gap <= self.gap or self.clock.expired

@@ -57,6 +57,8 @@ class BranchAndBound:
         clock, steps, beside = Clock(within=search.clock), 0, (threads or os.cpu_count() or 1) > 1
         with ThreadPoolExecutor(1) as background:
             running = background.submit(self._solve, solver, Settings(0.999 * search.gap, clock, threads))
+            search.heed(clock)  # so that a long step isn't waited for once branch and bound has ended
+            running.add_done_callback(lambda _: setattr(clock, "interrupted", True))
             try:
                 while not (search.done or wait([running], timeout=0.1 if not (beside and steps) else 0).done):
                     self._collect()

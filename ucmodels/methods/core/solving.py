@@ -12,6 +12,7 @@ from ucmodels.solvers.problem import Settings, Solution
 
 FRACTIONAL = 1e-4
 _NODE_LIMIT = 20
+_LARGE_CORE = 200  # free unit-hours
 
 
 class CoreSolver(LazyLines):
@@ -29,8 +30,23 @@ class CoreSolver(LazyLines):
         return self.afresh(solver, start={} if start is None else dict(enumerate(start.tolist())), **settings)
 
     def improve(self, start: Floats | None, **settings: Any) -> Solution:
-        """A short branch and bound, whose bound means nothing."""
-        return self.branch_and_bound(start, changed=self.shedding_as_in_lp, node_limit=_NODE_LIMIT, **settings)
+        """A short branch and bound, whose bound means nothing.
+
+        A large core's solution that overloads a line is dispatched again, and kept if half of its gain is left. That
+        spares searching it again.
+        """
+        cost, mended = self.core.problem.cost, list[Solution]()
+
+        def mend(values: Floats) -> bool:
+            if start is not None and len(self._columns) > _LARGE_CORE:
+                found = self.dispatch(self.core.on.at(values) > 0.5)
+                mended.extend([found] * bool(found.objective <= cost @ (start + values) / 2))
+            return bool(mended)
+
+        found = self.branch_and_bound(
+            start, changed=self.shedding_as_in_lp, give_up=mend, node_limit=_NODE_LIMIT, **settings
+        )
+        return mended[0] if mended else found
 
     def dive(self, found: Solution, tolerance: float) -> Solution:
         """From the relaxation, fix the most decided of the large units, one unit-hour at a time.
