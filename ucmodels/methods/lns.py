@@ -49,7 +49,6 @@ _DAY = 24
 _SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
 BRIEFLY = 0.25  # of that patience, where something else is still to be tried
-_IDLE = 2  # steps for each two days that close little of the gap, before a long neighbourhood is tried
 
 
 class _Move(NamedTuple):
@@ -76,7 +75,6 @@ class NeighbourhoodSearch:
         self._follow(guide)
         self._failures = 0  # steps in a row that left a violation much as it was
         self.cost = np.inf  # with penalties
-        self._two_days = math.ceil(data.shape[0] / (2 * _DAY))
         self._distances: list[float] = []  # before each step since the last long one
         self._long_shapes, self._cost_at_long_step = cycle(LONG_SHAPES), np.inf
 
@@ -237,10 +235,14 @@ class NeighbourhoodSearch:
         grown = shape._replace(size=int(shape.size * min(1 + self._failures * _GROWTH, _MOST_GROWTH)))
         return self._chooser.around(self.on, self.violation, among, grown)
 
+    def _steps_of(self, patience: float) -> int:
+        """For which the search may close little of the gap."""
+        return math.ceil(patience * _STALLED * math.ceil(self.data.shape[0] / (2 * _DAY)))
+
     def _next_shapes(self, count: int) -> list[Shape]:
         """Short ones of one shape, which take about equally long. Long ones only where those have stopped gaining."""
         self._distances.append(self._distance)
-        idle = has_stalled(self._distances, self.gap, _IDLE * self._two_days)
+        idle = has_stalled(self._distances, self.gap, self._steps_of(BRIEFLY))
         if idle and self.cost < self._cost_at_long_step and not self.violation.any():
             self._distances, self._cost_at_long_step = [], self.cost
             return list(islice(self._long_shapes, count))
@@ -264,7 +266,7 @@ class NeighbourhoodSearch:
             self.offer()
 
     def until_stalled(self, workers: Executor, patience: float = 1) -> None:
-        distances, steps = [self._distance], math.ceil(patience * _STALLED * self._two_days)
+        distances, steps = [self._distance], self._steps_of(patience)
         for _ in progress(count(), "Neighbourhood search"):
             if self.done or has_stalled(distances, self.gap, steps * (3 if self.violation.any() else 1)):
                 break

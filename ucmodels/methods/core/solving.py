@@ -40,7 +40,8 @@ class CoreSolver(LazyLines):
         def mend(values: Floats) -> bool:
             if start is not None and len(self._columns) > _LARGE_CORE:
                 found = self.dispatch(self.core.on.at(values) > 0.5)
-                mended.extend([found] * bool(found.objective <= cost @ (start + values) / 2))
+                if found.objective <= cost @ (start + values) / 2:
+                    mended.append(found)
             return bool(mended)
 
         found = self.branch_and_bound(
