@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -24,6 +25,16 @@ def test_to_gurobi_gives_a_named_model(licence, small):
     assert pytest.approx(1) == model.getVarByName("start(peak,2,3)").X
     assert model.getConstrByName("balance(3)").RHS == 130
     assert len({row.ConstrName for row in model.getConstrs()}) == model.NumConstrs
+
+
+def test_simplex_takes_over_from_an_interior_point_method_that_stalls(small, caplog):
+    settings = Settings(interior=True)
+    problem = to_problem(uc.build(small))
+    stalling = highs.load(replace(problem, integer=np.zeros_like(problem.integer)), settings)
+    stalling.setOptionValue("ipm_iteration_limit", 1)
+    solved = highs.run_watched(stalling, settings, is_mip=False)
+    assert solved.objective == pytest.approx(uc.solve(small, relax=True, solver="clarabel").objective)
+    assert "simplex method starts afresh" in caplog.text
 
 
 def test_settings_reach_highs(small):

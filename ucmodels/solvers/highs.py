@@ -14,6 +14,7 @@ import numpy as np
 from highspy import HighsModelStatus as Ended
 
 from ucmodels.errors import InputError
+from ucmodels.notes import log
 from ucmodels.solvers import gurobi
 from ucmodels.solvers.problem import Problem, Settings, Solution, unheard
 from ucmodels.solvers.watch import Progress, watch
@@ -125,7 +126,10 @@ def run(highs: highspy.Highs) -> None:
     highs.run()
     if highs.getModelStatus() not in _SOLVED + _STOPPED + _NO_OPTIMUM:
         # An old basis can lead nowhere, and presolve can fail on long chains of small coefficients, such as a
-        # temperature's decay.
+        # temperature's decay. The interior-point method can stall.
+        if highs.getOptionValue("solver")[1] == "ipm":
+            log.info("HiGHS's interior-point method stalled, so its simplex method starts afresh. Both are timed.")
+            highs.setOptionValue("solver", "simplex")
         highs.clearSolver()
         highs.setOptionValue("presolve", "off")
         highs.run()
