@@ -17,7 +17,7 @@ from ucmodels.studies.benchmark.measure import Measured, gap_of, markdown, measu
 PATIENCE = 11  # PyPSA is stopped once it has taken this many times as long
 DAYS = ("2020-01-27", "2020-04-10", "2020-07-06")
 GRIDS = ("case1354pegase", "case1888rte")
-FORTNIGHT = "2020-07-06"
+WINTER, SUMMER = "2020-01-13", "2020-07-06"
 ROLLING = ("--window", 48, "--advance", 24)
 _PYPSA = ("-m", "ucmodels.studies.benchmark.pypsa_peer")
 
@@ -93,42 +93,34 @@ def _round_trip(each_way: float) -> dict[str, Any]:
     return {"charge_efficiency": each_way, "discharge_efficiency": each_way, "cyclic": True}
 
 
-def fortnight() -> str:
-    with tempfile.TemporaryDirectory() as folder:
-        api.export(api.load(_rts_gmlc(), start=FORTNIGHT, hours=14 * 24), path := Path(folder) / "case.json")
-        ours = solve(path, *ROLLING)
-        peer = measure(*_PYPSA, path, *ROLLING[1::2], patience=PATIENCE * ours.seconds)
-    row: list[object] = [
-        FORTNIGHT,
-        seconds_of(ours),
-        f"{ours.megabytes:.0f}",
-        seconds_of(peer),
-        seconds_of(peer, per=ours.seconds),
-    ]
-    return markdown(["first day", "ucmodels (s)", "memory (MB)", "PyPSA (s)", "times faster"], [row])
+def fortnights() -> str:
+    rows: list[list[object]] = []
+    for day in progress((WINTER, SUMMER), "Fortnights"):
+        with tempfile.TemporaryDirectory() as folder:
+            api.export(api.load(_rts_gmlc(), start=day, hours=14 * 24), path := Path(folder) / "case.json")
+            ours = solve(path, *ROLLING)
+            peer = measure(*_PYPSA, path, *ROLLING[1::2], patience=PATIENCE * ours.seconds)
+        rows.append([day, seconds_of(ours), f"{ours.megabytes:.0f}", seconds_of(peer), seconds_of(peer, ours.seconds)])
+    return markdown(["first day", "ucmodels (s)", "memory (MB)", "PyPSA (s)", "times faster"], rows)
 
 
 def year() -> str:
     with tempfile.TemporaryDirectory() as folder:
         run = solve(_rts_gmlc(), *ROLLING, "--out", folder)
-    gaps, seconds = (np.array([window[name] for window in run.answer["windows"]]) for name in ("gap", "seconds"))
-    row: list[object] = [
-        len(gaps),
-        seconds_of(run, per=60),
-        f"{run.megabytes:.0f}",
-        f"{gaps.max():.3%}",
-        f"{np.median(seconds):.1f}",
-        f"{seconds.max():.1f}",
+    windows = pd.DataFrame(run.answer["windows"])
+    months = pd.date_range("2020-01-01", periods=len(windows)).month_name()
+    rows: list[list[object]] = [
+        [name, len(own), *(f"{x:.1f}" for x in own.seconds.agg(["sum", "median", "max"])), f"{own.gap.max():.3%}"]
+        for name, own in [*windows.groupby(months, sort=False), ("**year**", windows)]
     ]
-    return markdown(
-        ["windows", "process (minutes)", "memory (MB)", "worst gap", "median window (s)", "slowest (s)"], [row]
-    )
+    table = markdown(["month", "windows", "solves (s)", "median window (s)", "slowest (s)", "worst gap"], rows)
+    return f"The process takes {seconds_of(run, per=60)} minutes, and at most {run.megabytes:,.0f} MB.\n\n{table}"
 
 
 def against_pglib() -> str:
     """From our reading of two days to pglib-uc's."""
-    case = api.load(_rts_gmlc(), start=FORTNIGHT, hours=48)
-    theirs = api.load(f"pglib:rts_gmlc/{FORTNIGHT}")
+    case = api.load(_rts_gmlc(), start=SUMMER, hours=48)
+    theirs = api.load(f"pglib:rts_gmlc/{SUMMER}")
     units = {unit.name: unit for unit in theirs.units}
 
     def with_their(own: Case, *fields: str) -> Case:
@@ -160,6 +152,6 @@ TABLES = {
     "rts-secure": secure_days,
     "national-grids": national_grids,
     "small-fleets": small_fleets,
-    "rts-fortnight": fortnight,
+    "rts-fortnight": fortnights,
     "rts-year": year,
 }

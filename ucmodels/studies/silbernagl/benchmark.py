@@ -3,7 +3,7 @@
 from functools import partial
 
 from ucmodels.progress import progress
-from ucmodels.studies.benchmark.measure import Measured, build, gap_of, markdown, seconds_of, solve, warm_up
+from ucmodels.studies.benchmark.measure import Measured, gap_of, markdown, seconds_of, solve, warm_up
 from ucmodels.studies.silbernagl.grid import EVERY_WINDOW, case_names
 
 TEMP = "silbernagl.temperature"
@@ -43,17 +43,8 @@ def against_temp() -> str:
     return markdown(["case", "hours", "ucmodels (s)", "gap", "Temp on HiGHS (s)", "gap", "times faster"], rows)
 
 
-def builds() -> str:
-    run = build("germany-00", TEMP, 444)
-    return markdown(
-        ["formulation", "non-zeros", "build (s)", "process (s)"],
-        [[TEMP, f"{run.answer['nonzeros']:,}", f"{run.answer['seconds']:.2f}", f"{run.seconds:.2f}"]],
-    )
-
-
 TABLES = {
     "germany-windows": partial(windows, "germany", (444,), 0.001),
     "ieee118-windows": partial(windows, "ieee118", (72,), 0.01),
-    "germany-builds": builds,
     "against-temp": against_temp,
 }

@@ -1,20 +1,11 @@
-"""The largest models of Morales-España's Articles III and IV: their builds, and the decomposition on their cases."""
+"""The decomposition on the cases of Morales-España's Articles III and IV."""
 
 from ucmodels.datasets.morales.energy_cases import MIXES
 from ucmodels.progress import progress
-from ucmodels.studies.benchmark.measure import build, markdown, measure
+from ucmodels.studies.benchmark.measure import markdown, measure
 
 MARKET, HOURS = "ten-unit-market", 512 * 24
 LIMIT = 60  # seconds for a replicated case
-
-
-def builds() -> str:
-    rows: list[list[object]] = []
-    for case, formulation, hours in (("replicated-x10-20", "morales.p2", 24), (MARKET, "morales.tc", HOURS)):
-        run = build(case, formulation, hours)
-        counts = [f"{number:,}" for number in (hours, run.answer["nonzeros"])]
-        rows.append([case, formulation, *counts, f"{run.answer['seconds']:.2f}", f"{run.megabytes:.0f}"])
-    return markdown(["case", "formulation", "hours", "non-zeros", "build (s)", "peak memory (MB)"], rows)
 
 
 def _solves(
@@ -61,4 +52,4 @@ def replicated() -> str:
     return markdown(["cases", "within 1%", "solve (s)", "gap proved", "peak memory (MB)"], rows)
 
 
-TABLES = {"tight-compact-builds": builds, "self-scheduling": self_scheduling, "replicated-fleets": replicated}
+TABLES = {"self-scheduling": self_scheduling, "replicated-fleets": replicated}
