@@ -186,6 +186,7 @@ class Window(NamedTuple):
     figures: dict[str, Any]  # its row of `Result.windows`
     goes_on: list[bool]  # by unit, whether the window's plan has it on in the next step
     spent: dict[str, float]  # by budget
+    plan: Bools | None = None  # the commitment of the steps that weren't kept
 
 
 class Incumbent:
@@ -200,6 +201,7 @@ class Incumbent:
         self.check: Check | None = None
         self.prices: Prices | str | None = None  # as `Result.model_prices`
         self.draft: Bools | None = None  # a commitment that keeps the units' rules, but may not serve the system
+        self.plan: Bools | None = None  # a commitment of the first steps, which an earlier solve found good
         self.objective = math.inf
         self.bound = -math.inf
         self.why_infeasible: str | None = None

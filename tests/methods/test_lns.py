@@ -84,11 +84,39 @@ def test_the_cost_that_the_windows_add_up_to_is_the_checkers(seed):
     assert search.violation.any() or search.cost <= 1.02 * afresh.objective
 
 
-@pytest.mark.slow
-def test_a_run_longer_than_any_short_neighbourhood_is_swapped():
+def on_the_dear_unit():
     """Each unit must stay on to the end once it starts, and only one fits under the demand."""
     alike = {"p_min": 60, "p_max": 100, "min_up": 48}
     units = [uc.Unit(name=name, marginal_cost=cost, **alike) for name, cost in (("dear", 2), ("cheap", 1))]
     best = Incumbent(case := uc.Case(units=units, demand=[0] + [80] * 47))
     best.consider(dispatch(case, np.outer(np.arange(48) > 0, [True, False])))
-    assert after_steps(searching(best), 4) == pytest.approx(47 * 80)
+    return best
+
+
+@pytest.mark.slow
+def test_a_run_longer_than_any_short_neighbourhood_is_swapped():
+    assert after_steps(searching(on_the_dear_unit()), 4) == pytest.approx(47 * 80)
+
+
+@pytest.mark.parametrize(("planned", "price"), [([False, True], 1), ([True, True], 2), ([False, False], 2)])
+def test_a_plan_is_followed_only_where_it_is_feasible_and_cheaper(planned, price):
+    best = on_the_dear_unit()
+    best.plan = np.outer(np.arange(44) > 0, planned)
+    searching(best).cross_with_plan()
+    assert best.objective == pytest.approx(47 * 80 * price)
+
+
+def test_a_long_plan_is_followed_to_its_end():
+    case, optimum = daily_peak(5)
+    best = Incumbent(case)
+    best.consider(dispatch(case, np.ones((case.hours, 2), dtype=bool)))
+    best.plan = np.greater.outer(case.demand, [0, 100])
+    searching(best).cross_with_plan()
+    assert best.objective == pytest.approx(optimum)
+
+
+def test_a_step_ends_with_the_clock_that_it_heeds():
+    search, over = searching(on_the_dear_unit()), Clock()
+    over.interrupted = True
+    search.heed(over)
+    assert after_steps(search, 4) == pytest.approx(47 * 80 * 2)

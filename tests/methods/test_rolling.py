@@ -67,6 +67,16 @@ def test_a_killed_run_resumes_with_nothing_lost(command, tmp_path, monkeypatch):
     assert len(json.loads((tmp_path / "out" / "result.json").read_text())["windows"]) == 4
 
 
+def test_a_window_is_handed_the_plan_of_the_one_before_also_on_resuming(tmp_path, monkeypatch):
+    peak = DEAR.replace(p_min=10, no_load_cost=1)
+    case, plans, solve = uc.Case(units=[CHEAP, peak], demand=[50, 150, 50, 150]), [], Windows.solve
+    monkeypatch.setattr(Windows, "solve", lambda self, state, end: plans.append(state.plan) or solve(self, state, end))
+    for _ in range(2):
+        uc.solve(case, window=2, advance=1, checkpoint=tmp_path)
+        next(tmp_path.glob("*/00002.json")).unlink()
+    assert plans[0] is None and [plan.tolist() for plan in plans[1:]] == [[[True, True]], [[True, False]]] * 2
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_each_version_of_a_window_opens_and_is_resumed_from(version, tmp_path):
     sample, case = SAMPLES / f"window-v{version}.json", uc.Case(units=[CHEAP], demand=[10, 20])

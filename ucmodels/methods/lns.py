@@ -27,6 +27,7 @@ from ucmodels.methods.core.neighbourhoods import (
     Guide,
     Neighbourhood,
     Shape,
+    differing,
     far_from_margin,
     least_firm,
     widened,
@@ -140,6 +141,16 @@ class NeighbourhoodSearch:
             return
         if offer(self.best, self.on, clock=self.clock, watched=self.watched.copy()) is not None:
             self.start()
+
+    def cross_with_plan(self) -> None:
+        """Free what an earlier solve planned otherwise. A rolling horizon so avoids searching the same hours twice."""
+        plan = self.on[:0] if self.best.plan is None else self.best.plan[: len(self.on)]
+        for first in range(0, len(plan), 2 * _DAY):
+            if move := self._searched(differing(self.on, plan, slice(first, min(first + 2 * _DAY, len(plan))))):
+                self._take(move.solver, move.values, self.cost - move.gain)
+                self.offer()
+            if self.done:
+                break
 
     def dive(self) -> None:
         """Through the horizon, in the core that the multipliers leave in doubt."""

@@ -5,6 +5,7 @@ from numbers import Integral, Real
 
 import pandas as pd
 
+from ucmodels.case.frozen import Bools
 from ucmodels.errors import InputError, unknown_name
 
 METHODS = ("auto", "mip", "decomposition")
@@ -25,6 +26,7 @@ class Request:
     heuristics: bool = True
     cuts: bool = True
     diagnose: bool = True  # whether to look for the reason that a case is infeasible
+    plan: Bools | None = None  # as `Incumbent.plan`
 
     def __post_init__(self) -> None:
         for kind, name, known in (("method", self.method, METHODS), ("solver", self.solver, SOLVERS)):

@@ -86,6 +86,7 @@ class _Solve:
         if self.formulation.name != "exact" or self.case.basis != "energy":
             require_expressible(self.case, self.formulation)
         best = Incumbent(restated(self.stepped, self.formulation), self.history)
+        best.plan = request.plan
         route = self._route()
         decompose = route is not None
         if reason := shortfall(self.case):

@@ -26,7 +26,22 @@ _MOST_NAMED = 80
 _BANDS = 6
 _STORAGE = ("#9C8FD1", "#4B3A99", "#3FB8B0", "#B5A27A")
 _MOST_DRAWN = len(_STORAGE)
+_MOST_STEPS = 1500  # that a picture can tell apart
+_MONTH = 31 * 24
 _LEVEL = "level (MWh)"
+
+
+class _Means:
+    """Replaces each value of a long series by its day's mean. That keeps the energy, and so the stack adds up."""
+
+    def __init__(self, case: Case) -> None:
+        self.steps = max(round(24 / case.step_hours), 1) if case.steps > _MOST_STEPS and case.hours > _MONTH else 1
+        self._count = case.steps
+
+    def __call__(self, values: ArrayLike) -> Floats:
+        """A value before the first step stays as it is."""
+        series = pd.Series(np.asarray(values, dtype=float))
+        return series.groupby((series.index - len(series) + self._count) // self.steps).transform("mean").to_numpy()
 
 
 @styled
@@ -34,7 +49,7 @@ def schedule(result: Result) -> Picture:
     """The output stacked in merit order under the demand, and below it the hours that each unit runs.
 
     A large fleet is stacked by fuel, or else in bands of cost. Further panels show any storage's level, and the
-    loading of the busiest lines.
+    loading of the busiest lines. A span with more steps than a picture can tell apart is drawn by daily means.
     """
     if result.commitment is None or result.power is None:
         raise InputError(f"there is no schedule to draw: {result.message or result.status}")
@@ -44,21 +59,22 @@ def schedule(result: Result) -> Picture:
     groups = fleet.index.to_series() if few else _groups(fleet, result.power, case.currency)
     order = case.unit_names if few else groups.unique()
     colour = {group: _UNIT_COLOURS[n] for n, group in enumerate(order)}
-    edges, panels = step_edges(case), _further_panels(result)
+    edges, panels, means = step_edges(case), _further_panels(result), _Means(case)
 
     rows = len(fleet) if len(fleet) <= _MOST_NAMED else _MOST_COLOURED
     heights = [2.4, *[1] * len(panels), *[max(1 + (rows > len(COLOURS)), rows / 11)] * bool(rows)]
     figure = picture(round(3.4 + 1.4 * sum(heights[1:]), 2))
     stack, *further = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     for axes, (title, table) in zip(further, panels.items(), strict=False):
-        _panel(axes, title, table, edges, _storage_colours(case) if title == _LEVEL else {})
+        _panel(axes, title, table.apply(means), edges, _storage_colours(case) if title == _LEVEL else {})
     power = result.power.T
     if case.basis == "power":
         power.insert(0, 0, [unit.initial_power or 0.0 for unit in case.units])
     keys = _stack(stack, result, power.groupby(groups).sum().loc[groups.unique()], colour, edges)[::-1]
     figure.legend([key for _, key in keys], [_short(name) for name, _ in keys], loc="outside right upper")
     if rows:
-        _runs(further[-1], result.commitment[fleet.index], [colour[group] for group in groups], edges)
+        on = result.commitment[fleet.index].apply(means).iloc[:: means.steps]
+        _runs(further[-1], on, [colour[group] for group in groups], np.r_[edges[: -1 : means.steps], edges[-1]])
     label_time([stack, *further][-1], case)
     return figure
 
@@ -152,7 +168,7 @@ def _stack(
 
     Storage is hatched. What it takes in hangs below zero.
     """
-    case, blocks = result.case, result.case.basis == "energy"
+    case, blocks, means = result.case, result.case.basis == "energy", _Means(result.case)
     stacked: list[tuple[str, Floats, dict[str, Any]]] = [
         (name, row.to_numpy(), {"facecolor": colour[name]}) for name, row in layers.iterrows()
     ]
@@ -165,7 +181,8 @@ def _stack(
 
     def drawn(values: ArrayLike) -> Floats:
         """What has no value at hour 0 takes that of hour 1."""
-        return np.repeat(values, 2) if blocks else np.pad(np.asarray(values), (len(edges) - np.size(values), 0), "edge")
+        own = means(values)
+        return own.repeat(2) if blocks else np.pad(own, (len(edges) - len(own), 0), "edge")
 
     keys: list[tuple[str, Artist]] = []
     times, level = edges.repeat(2)[1:-1] if blocks else edges, drawn(np.zeros(case.steps))
@@ -179,7 +196,7 @@ def _stack(
     width = 0.7 if case.hours > 96 else 1.5
     if case.self_scheduling:
         beside = axes.twinx()
-        line = beside.stairs(case.prices, edges, color="black", linewidth=width, baseline=None)
+        line = beside.stairs(means(case.prices), edges, color="black", linewidth=width, baseline=None)
         beside.set(ylabel=f"price ({_short(case.currency)}/MWh)")
         beside.grid(visible=False)
         keys.append(("price", line))
@@ -187,7 +204,7 @@ def _stack(
         demand = case.demand if case.initial_demand is None else (case.initial_demand, *case.demand)
         keys.append(("demand", axes.plot(times, drawn(demand), color="black", linewidth=width)[0]))
     axes.set(
-        ylabel="output (MW)" + "\ncharging below 0" * bool(depth.any()),
+        ylabel="output (MW)" + "\ndaily means" * (means.steps > 1) + "\ncharging below 0" * bool(depth.any()),
         xlim=(0, edges[-1]),
         ylim=-1.1 * depth.max() + 0.0,
     )

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ucmodels.case import Case
@@ -14,7 +15,7 @@ from ucmodels.io.files import make_folder, parse_json, stamp, unstamped, write_t
 from ucmodels.notes import log
 from ucmodels.result import Prices, Schedule, Window
 
-VERSION = 2  # which adds the checksum
+VERSION = 2  # which adds the checksum and the plan
 
 
 class _DamagedError(InputError):
@@ -57,7 +58,8 @@ def _window(path: Path, content: dict[str, Any]) -> Window:
         prices = Prices._make(map(_table, content["prices"])) if content["prices"] is not None else None
         figures, spent = dict(content["figures"]), {name: float(own) for name, own in content["spent"].items()}
         float(figures["gap"] or 0)
-        return Window(schedule, prices, figures, [bool(own) for own in content["goes_on"]], spent)
+        plan = None if (rows := content.get("plan")) is None else np.array(rows, dtype=bool, ndmin=2)
+        return Window(schedule, prices, figures, [bool(own) for own in content["goes_on"]], spent, plan)
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _DamagedError(f"{path}: a part is missing, or is of the wrong kind") from None
 
@@ -112,6 +114,7 @@ class SavedWindows:
             "figures": window.figures,
             "goes_on": window.goes_on,
             "spent": window.spent,
+            "plan": None if window.plan is None else window.plan.astype(int).tolist(),
             "commitment": _stored(on),
             "power": _stored(power),
             "tables": {name: _stored(table) for name, table in tables.items()},

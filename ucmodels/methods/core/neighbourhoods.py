@@ -11,6 +11,7 @@ from ucmodels.methods.core.data import Data
 _MOST_DISPATCHED = 60  # units an hour, besides those whose commitment is free
 _RAMPING = 2  # hours on either side in which such a unit's output may change too
 _MARGIN = 2  # hours between a free unit-hour and its window's edge
+_JOIN = 6  # hours in which a unit may pass from one commitment to another
 _FIRMNESS = (0.002, 2)  # the range within which it ranks the unit-hours
 _AT_A_SWITCH = 0.2  # its share next to a start or a stop
 _NOISE = 1.5  # the standard deviation of the logarithm of a unit's random factor on it
@@ -66,6 +67,15 @@ def least_firm(firmness: Floats, count: int) -> Bools:
     """About so many unit-hours. Ties stay together, as they are mostly the hours of one other path."""
     ranked = np.sort(firmness[np.isfinite(firmness)])
     return firmness < (ranked[count] if count < len(ranked) else np.inf)
+
+
+def differing(on: Bools, other: Bools, hours: slice) -> Neighbourhood:
+    """Where two commitments differ in these hours. A unit that differs near their end is also free for some after."""
+    free, end = np.zeros_like(on), hours.stop
+    free[hours] = on[hours] != other[hours]
+    ending = max(end - _JOIN // 2, hours.start)
+    free[ending : end + _JOIN] |= free[ending:end].any(axis=0)
+    return Neighbourhood(slice(max(hours.start - _MARGIN, 0), min(end + _JOIN + _MARGIN, len(on))), free)
 
 
 class Chooser:

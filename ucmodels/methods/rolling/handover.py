@@ -8,7 +8,7 @@ import numpy as np
 
 from ucmodels.case import Budget, Case, Storage, Unit
 from ucmodels.case.arrays import Arrays
-from ucmodels.case.frozen import Floats
+from ucmodels.case.frozen import Bools, Floats
 from ucmodels.case.spans import cut
 from ucmodels.case.steps import per_step
 from ucmodels.evaluate.unit_rules import TOLERANCE_MW
@@ -53,6 +53,7 @@ class Handover:
         self.lasted = np.array([unit.initial_hours for unit in case.units], float)
         self._power: list[float | None] = [unit.initial_power for unit in case.units]
         self._stays_on = np.zeros(len(case.units), dtype=bool)
+        self.plan: Bools | None = None
         self.cyclic = np.array([store.cyclic for store in case.storage], bool)
         self.retained = np.array([(1 - store.standing_loss) ** case.step_hours for store in case.storage])  # each step
         self.level = np.where(self.cyclic, np.nan, [store.initial_level for store in case.storage])
@@ -87,7 +88,7 @@ class Handover:
         on = done.schedule.commitment.to_numpy() > 0
         since = np.logical_and.accumulate(on[::-1] == on[-1]).sum(axis=0)
         state.lasted = since * case.step_hours + self.lasted * ((since == len(on)) & (on[-1] == self.on))
-        state.on, state.first = on[-1], self.first + len(on)
+        state.on, state.first, state.plan = on[-1], self.first + len(on), done.plan
         outputs = zip(case.units, on[-1], done.schedule.power.iloc[-1].tolist(), strict=True)
         state._power = [min(max(mw, unit.p_min), unit.p_max) if is_on else None for unit, is_on, mw in outputs]
         if case.storage:

@@ -41,7 +41,9 @@ def kept(result: Result, steps: int, state: Handover) -> Window:
         prices = Prices._make(table.iloc[:steps].copy() for table in result_prices(result))
     except InputError:
         prices = None
-    return Window(schedule, prices, figures(result, steps, state), _goes_on(result, steps), state.spending(schedule))
+    plan = result.commitment.to_numpy()[steps:] > 0 if steps < result.case.steps else None
+    told, goes_on = figures(result, steps, state), _goes_on(result, steps)
+    return Window(schedule, prices, told, goes_on, state.spending(schedule), plan)
 
 
 def _goes_on(result: Result, steps: int) -> list[bool]:
@@ -94,7 +96,8 @@ def misfit(window: Window, state: Handover) -> str | None:
     """Why a saved window can't follow on from this state, if it can't."""
     case, (on, power, tables) = state.case, window.schedule
     end = state.first + len(on)
-    if not state.first < end <= case.steps or len(window.goes_on) != len(case.units):
+    widths = {len(window.goes_on), *(() if window.plan is None else window.plan.shape[1:])}
+    if not state.first < end <= case.steps or widths != {len(case.units)}:
         return "it is not of this case's size"
     told = window.figures
     if told.get("from_hour") != state.first * case.step_hours or {"begins", *_OF_THE_SOLVE} - told.keys():

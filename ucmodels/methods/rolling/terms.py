@@ -204,7 +204,7 @@ class _Search:
 
     def _tried(self, terms: Terms) -> Trial:
         """The trials of a window share its time limit, unless it has passed with no schedule found."""
-        state, request = self._state, self._windows.request
+        state, request = self._state, replace(self._windows.request, plan=self._state.plan)
         if request.time_limit and self._has_schedule:
             request = replace(request, time_limit=max(self._clock.remaining, 1e-3))
         result = solve.run(state.window(self._end, terms), self._windows.formulation, request)

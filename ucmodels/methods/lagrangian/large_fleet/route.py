@@ -107,6 +107,9 @@ class _Route:
             search.watched |= heuristic.watched
         if search.done or not search.start():
             return search
+        search.cross_with_plan()
+        if search.done:
+            return search
         if relaxes:
             search.round_relaxation()
         elif not doubtful and (self.slow or self.dual.congested or best.schedule is None):
