@@ -144,7 +144,9 @@ class NeighbourhoodSearch:
 
     def cross_with_plan(self) -> None:
         """Free what an earlier solve planned otherwise. A rolling horizon so avoids searching the same hours twice."""
-        plan = self.on[:0] if self.best.plan is None else self.best.plan[: len(self.on)]
+        if self.best.plan is None:
+            return
+        plan = self.best.plan[: len(self.on)]
         for first in range(0, len(plan), 2 * _DAY):
             if move := self._searched(differing(self.on, plan, slice(first, min(first + 2 * _DAY, len(plan))))):
                 self._take(move.solver, move.values, self.cost - move.gain)

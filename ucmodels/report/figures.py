@@ -40,6 +40,8 @@ class _Means:
 
     def __call__(self, values: ArrayLike) -> Floats:
         """A value before the first step stays as it is."""
+        if self.steps == 1:
+            return np.asarray(values, dtype=float)
         series = pd.Series(np.asarray(values, dtype=float))
         return series.groupby((series.index - len(series) + self._count) // self.steps).transform("mean").to_numpy()
 
