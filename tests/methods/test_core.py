@@ -1,18 +1,25 @@
 """Core problems, the lines' multipliers and reduced-cost fixing, against brute force and plain branch and bound."""
 
+import gc
 import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from cores import ascended, solved_core, whole_core
+from highspy import Highs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import brute_force, cases, on_lines, with_extras
 
 import ucmodels as uc
+from ucmodels import solvers
 from ucmodels.clock import Clock
+from ucmodels.methods.core.data import Data
+from ucmodels.methods.core.problem import Core
+from ucmodels.methods.core.solving import CoreSolver
 from ucmodels.methods.lagrangian.large_fleet import probing
+from ucmodels.solvers.problem import Settings
 
 
 @settings(max_examples=80)
@@ -85,3 +92,33 @@ def test_the_whole_route_ends_at_the_optimum_of_plain_branch_and_bound(seed):
 def test_threads_do_not_change_the_course_of_the_search():
     one, two = (uc.solve("ieee118-03", hours=30, gap=0.015, threads=threads) for threads in (1, 2))
     assert (one.method, one.objective, one.bound) == ("decomposition", two.objective, two.bound)
+
+
+def test_a_solution_that_overloads_a_line_is_dispatched_again(monkeypatch):
+    """The far unit is the cheapest, and the start leaves it off. Its line carries only 30 of the 50 MW."""
+    monkeypatch.setattr("ucmodels.methods.core.solving._LARGE_CORE", 0)
+    units = [
+        uc.Unit(name="far", p_min=1, p_max=100, marginal_cost=1, bus="a"),
+        uc.Unit(name="near", p_max=100, marginal_cost=10, bus="b"),
+    ]
+    line = uc.Line(name="l", from_bus="a", to_bus="b", reactance=1, limit=30)
+    case = uc.Case(units=units, demand=[50], network=uc.Network(lines=[line], load_shares={"a": 0, "b": 1}))
+    on = np.array([[False, True]])
+    solver = CoreSolver(Core(Data(case), on, np.array([[True, False]])), None, Settings())
+    start, searches, solve = solver.dispatch(on).values, [], solvers.solve
+    monkeypatch.setattr(solvers, "solve", lambda *given: searches.append(given) or solve(*given))
+    assert solver.improve(start).objective == pytest.approx(30 * 1 + 20 * 10)
+    assert len(searches) == 1
+
+
+def test_a_solve_leaves_no_lp_for_the_garbage_collector():
+    """The command collects seldom, so an LP in a cycle would stay in memory beside the next."""
+    case = on_lines(with_extras(5, units=5), 5)
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(own) is Highs for own in gc.get_objects())
+        assert uc.solve(case, method="decomposition").objective
+        assert sum(type(own) is Highs for own in gc.get_objects()) == before
+    finally:
+        gc.enable()

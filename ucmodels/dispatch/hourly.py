@@ -1,5 +1,6 @@
 """The cheapest output for a fixed commitment, with every constraint of the case."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +52,8 @@ class Dispatch(Operation):
 
     def solve(self, solver: str = "highs", clock: Clock | None = None, watched: Watched | None = None) -> Solution:
         """`watched` has the line limits to begin with, and gains those that were needed."""
-        self.lines = LazyLines(self, watched, Settings(clock=clock or Clock(), report=unheard))
+        # A cycle would keep the LP alive until the next collection, which counts objects and not their size.
+        self.lines = LazyLines(weakref.proxy(self), watched, Settings(clock=clock or Clock(), report=unheard))
         self._solver, self._upper = solvers.choose(solver, self.problem), self.problem.upper.copy()
         relaxed = self._solved()
         found = self._one_way(relaxed)

@@ -50,6 +50,7 @@ _DAY = 24
 _SEAM = 2  # hours on either side of a cut between blocks
 _STALLED = 8  # steps, for each two days
 BRIEFLY = 0.25  # of that patience, where something else is still to be tried
+_BEFORE_LONG_ON_LINES = 0.625  # of it: each overload repeats a long search. With storage, waiting doesn't pay.
 
 
 class _Move(NamedTuple):
@@ -255,7 +256,8 @@ class NeighbourhoodSearch:
     def _next_shapes(self, count: int) -> list[Shape]:
         """Short ones of one shape, which take about equally long. Long ones only where those have stopped gaining."""
         self._distances.append(self._distance)
-        idle = has_stalled(self._distances, self.gap, self._steps_of(BRIEFLY))
+        patience = _BEFORE_LONG_ON_LINES if self.watched and not self.best.case.storage else BRIEFLY
+        idle = has_stalled(self._distances, self.gap, self._steps_of(patience))
         if idle and self.cost < self._cost_at_long_step and not self.violation.any():
             self._distances, self._cost_at_long_step = [], self.cost
             return list(islice(self._long_shapes, count))

@@ -77,6 +77,8 @@ def schedule(result: Result) -> Picture:
     if rows:
         on = result.commitment[fleet.index].apply(means).iloc[:: means.steps]
         _runs(further[-1], on, [colour[group] for group in groups], np.r_[edges[: -1 : means.steps], edges[-1]])
+    if means.steps > 1:
+        stack.set_title("Every panel shows daily means, which hide the peaks", loc="left", fontsize="medium")
     label_time([stack, *further][-1], case)
     return figure
 
@@ -206,7 +208,7 @@ def _stack(
         demand = case.demand if case.initial_demand is None else (case.initial_demand, *case.demand)
         keys.append(("demand", axes.plot(times, drawn(demand), color="black", linewidth=width)[0]))
     axes.set(
-        ylabel="output (MW)" + "\ndaily means" * (means.steps > 1) + "\ncharging below 0" * bool(depth.any()),
+        ylabel="output (MW)" + "\ncharging below 0" * bool(depth.any()),
         xlim=(0, edges[-1]),
         ylim=-1.1 * depth.max() + 0.0,
     )

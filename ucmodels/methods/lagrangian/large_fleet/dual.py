@@ -62,6 +62,8 @@ class Dual:
             on_cost=np.zeros((units, hours)),
         )
         self._has_a_cost = data.other_cost.max(axis=0)[: data.other_kinds[0]] > 0  # by group of renewables
+        # Elsewhere, a first schedule that makes up for full lines proved the harder one to improve.
+        self._heeds_lines = bool(case.storage or case.reserves)
         self.congestion = (
             Congestion(data, self.order) if case.network or any(source.cost for source in case.renewables) else None
         )
@@ -149,7 +151,7 @@ class Dual:
         if not self.congestion:
             return (none := np.zeros(len(self._data.demand))), none
         d, others = self._data, self.congestion.others
-        wanted = self._multipliers.system[:, [ENERGY]] > _NO_SURPLUS * self._typical_price
+        wanted = self._heeds_lines & (self._multipliers.system[:, [ENERGY]] > _NO_SURPLUS * self._typical_price)
         unused = (d.other_most - others)[:, : d.other_kinds[0]] * (self._has_a_cost | wanted)
         return -(others * d.other_yield)[:, d.other_kinds[1] :].sum(axis=1), unused.sum(axis=1)
 
