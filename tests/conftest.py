@@ -1,3 +1,4 @@
+import gc
 import json
 
 import pytest
@@ -18,6 +19,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # by default, collecting takes a twentieth of the tests' time
 
 
 @pytest.fixture(autouse=True)
