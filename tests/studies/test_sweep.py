@@ -124,3 +124,8 @@ def test_a_plain_script_sends_its_own_part_to_the_workers(small, tmp_path):
     )
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=False)
     assert done.stdout.split() == [f"{OPTIMUM}.0", f"{OPTIMUM + 250}.0"], done.stderr
+
+
+def test_the_table_tells_the_two_methods_for_an_lp_apart(small):
+    runs = uc.sweep(small, "exact", relax=True, interior=[True, False], solver="highs", store=None)
+    assert runs.interior.tolist() == [True, False]

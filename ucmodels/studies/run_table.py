@@ -49,7 +49,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         "source": source,
         "result": result,
         "exact_cost": result.check.cost if result and result.check else None,
-        **{name: getattr(run, name) for name in ("protocol", "cpu_limit", "heuristics", "cuts")},
+        **{name: getattr(run, name) for name in ("protocol", "cpu_limit", "interior", "heuristics", "cuts")},
         **recorded("cpu_seconds", "build_cpu_seconds", "root_bound", "basis"),
         **dict(zip(_SIZES, sizes, strict=True)),
         "race": race and race.name,

@@ -34,7 +34,7 @@ GRIDS = [
     ),
     Grid(
         "silbernagl.simplex",
-        1.3,
+        2,
         """Section VI-D, that interior point beats the dual simplex method on every formulation. Both are HiGHS's, on
         the LPs of Fig. 3 for three windows of each system. For each model, the 95% interval of the simplex method's
         time over the other's must lie above 1. A timeout enters at its limit. Where the interior-point method stalls,
