@@ -30,10 +30,12 @@ def test_a_dear_unit_runs_just_while_its_zone_needs_reserve():
     assert committed(case) == [[True] * 3, [False, True, False]]
 
 
-def test_wind_behind_a_full_line_replaces_no_unit():
+def test_with_storage_wind_behind_a_full_line_replaces_no_unit():
     network = uc.Network(
         lines=[uc.Line(name="l", from_bus="a", to_bus="b", reactance=1, limit=20)], load_shares={"b": 1}
     )
     unit = uc.Unit(name="g", p_max=100, marginal_cost=10, no_load_cost=50, bus="b")
     wind = uc.Renewable(name="wind", maximum=[100] * 2, bus="a")
-    assert committed(uc.Case(units=[unit], demand=[80] * 2, renewables=[wind], network=network)) == [[True] * 2]
+    battery = uc.Storage(name="battery", capacity=1, charge_limit=1, discharge_limit=1, bus="b")
+    case = uc.Case(units=[unit], demand=[80] * 2, renewables=[wind], network=network, storage=[battery])
+    assert committed(case) == [[True] * 2]
