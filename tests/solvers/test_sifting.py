@@ -41,8 +41,7 @@ def test_the_optimum_is_the_whole_problems_as_rows_and_bounds_change(seed):
     assert_same(lp.solution(), replace(problem, lower=lower, upper=upper))
 
 
-@pytest.mark.parametrize("overload_cost", [None, 40, 400])
-def test_a_sifted_dispatch_sheds_only_behind_the_full_line(overload_cost, monkeypatch):
+def sifted_dispatch(overload_cost, monkeypatch):
     monkeypatch.setattr("ucmodels.dispatch.lines._MANY_TO_SHED", 0)
     line = uc.Line(name="l", from_bus="a", to_bus="b", reactance=1, limit=30, overload_cost=overload_cost)
     case = uc.Case(
@@ -51,19 +50,18 @@ def test_a_sifted_dispatch_sheds_only_behind_the_full_line(overload_cost, monkey
         network=uc.Network(lines=[line], load_shares={"a": 0.5, "b": 0.5}),
         unserved_cost=100,
     )
-    laid_out = Dispatch(case, np.ones((2, 1), bool))
+    return Dispatch(case, np.ones((2, 1), bool))
+
+
+@pytest.mark.parametrize("overload_cost", [None, 40, 400])
+def test_a_sifted_dispatch_sheds_only_behind_the_full_line(overload_cost, monkeypatch):
+    laid_out = sifted_dispatch(overload_cost, monkeypatch)
     assert laid_out.solve().objective == pytest.approx(10 * 120 + 20 * (50 if overload_cost == 40 else 100))
     assert isinstance(laid_out.lines.lp, SiftedLp)
 
 
 def test_a_heuristic_may_shed_only_where_the_lp_did(monkeypatch):
-    monkeypatch.setattr("ucmodels.dispatch.lines._MANY_TO_SHED", 0)
-    line = uc.Line(name="l", from_bus="a", to_bus="b", reactance=1, limit=30, overload_cost=400)
-    network = uc.Network(lines=[line], load_shares={"a": 0.5, "b": 0.5})
-    unit = uc.Unit(name="g", p_max=200, marginal_cost=10, bus="a")
-    laid_out = Dispatch(
-        uc.Case(units=[unit], demand=[40, 100], network=network, unserved_cost=100), np.ones((2, 1), bool)
-    )
+    laid_out = sifted_dispatch(400, monkeypatch)
     optimum, lines = laid_out.solve().objective, laid_out.lines
     may_shed = lines.shedding_as_in_lp(laid_out.problem).upper[laid_out.shedding] > 0
     assert 0 < may_shed.sum() < len(may_shed)
