@@ -80,6 +80,15 @@ def test_matching_charges_each_start_on_any_base(base):
     assert bound(case, f"{base}+knueven.tight") == pytest.approx(curve([4, 1, 2, 5]).sum())
 
 
+def test_continuous_matches_keep_the_bound_and_add_no_binary(tmp_path):
+    (path := tmp_path / "fleet.json").write_text(json.dumps(slow_fleet(0)))
+    assert bound(path, "knueven.continuous") == pytest.approx(bound(path, "knueven.tight"), rel=1e-9)
+    binary, continuous = (
+        set(uc.build(path, f"knueven.{kind}@0.05").linopy.binaries) for kind in ("tight", "continuous")
+    )
+    assert binary - continuous == {"match", "first_match"}
+
+
 def test_exact_keeps_start_types_for_the_units_whose_matching_would_outgrow_the_model():
     """Each unit serves alone, after 2 hours off and then after 45."""
     quick, slow = (uc.StepCurve(hours=(1, cold), costs=(10, 500)) for cold in (4, 40))
