@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ucmodels.formulations.names import formulation
 from ucmodels.io.other_tools.pglib_instances import PREFIX
 from ucmodels.studies.planned import Grid
 from ucmodels.studies.sweep import sweep
@@ -28,6 +29,11 @@ _EXACT_ON_GERMANY = ["silbernagl.temperature", "silbernagl.3bin", "silbernagl.3b
 _FINALISTS = ["morales.p2", "morales.tc", "knueven.compact", "knueven.tight"]
 # With the finalists, these put each of three bases under start types and under matching.
 _CROSSED = ["morales.p2+knueven.tight", "knueven.compact+knueven.tight", "knueven.tight+morales.p2"]
+_P2, _COMPACT = formulation("morales.p2"), formulation("knueven.compact")
+_HALFWAY_TO_COMPACT = [
+    _P2.replace(name="p2-with-ramps", variables=_COMPACT.variables, ramps=_COMPACT.ramps),
+    _P2.replace(name="p2-with-cost-variable", production=_COMPACT.production),
+]
 
 _on_the_thesis = partial(sweep, _MIXES, hours=24, protocol="cold", cpu_limit=120, seeds=[0, 1, 2])
 _on_iberia = partial(sweep, _MONTHS, hours=168, protocol="proof", cpu_limit=120)
@@ -89,6 +95,16 @@ GRIDS = [
         """The thesis's P2 and TC against Knueven's two on pglib-uc's twelve days of RTS-GMLC, cold, to 1%. A part earns
         a gain if adding it, with the other parts held, is faster.""",
         partial(_on_pglib, _RTS, _FINALISTS + _CROSSED, protocol="cold", cpu_limit=180),
+    ),
+    Grid(
+        "knueven.ramps-or-costs",
+        0.5,
+        """Added when compact had beaten P2 on RTS-GMLC. It differs from P2 in its ramps and in its cost variable, and
+        this race changes one at a time, by the same rules.""",
+        lambda **where: [
+            _on_pglib(_RTS, _HALFWAY_TO_COMPACT, relax=True, **where),
+            _on_pglib(_RTS, [_P2, *_HALFWAY_TO_COMPACT], protocol="cold", cpu_limit=180, **where),
+        ],
     ),
     Grid(
         "knueven.large-systems",
