@@ -46,6 +46,7 @@ parts:
   - caption: Beyond the papers
     chapters:
       - file: notebooks/guide/across
+      - file: notebooks/guide/today
       - file: notebooks/guide/real-systems
       - file: book/fast-path
       - file: notebooks/guide/convergence

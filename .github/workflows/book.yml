@@ -31,7 +31,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book
+      - run: make .venv/pglib book  # with pglib-uc, whose stored schedules are then checked again
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
